@@ -12,8 +12,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The longest test starts first, so that the others run beside it."""
+    for item in items:
+        if item.path.parent.name == "workbooks" or item.path.name == "test_libreoffice_calc.py":
+            item.add_marker(pytest.mark.slow)  # Each calculates a whole template.
     items.sort(key=lambda item: item.path.name != "test_libreoffice_calc.py")
 
 

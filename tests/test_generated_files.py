@@ -1,32 +1,36 @@
 """The generated files in the checkout are what `python -m xlva.cli.rebuild` would write."""
 
 import io
-import re
 import zipfile
 
 import pytest
 
-from xlva.cli.rebuild import generated_files
-
-STORED_NUMBER = re.compile(rb"<v>(-?[\d.]+(?:[eE][-+]?\d+)?)</v>")
+from xlva.cli.rebuild import generated_files, is_current
 
 
-def parts(content):
-    if not content.startswith(b"PK"):
-        return {"": content}
-    with zipfile.ZipFile(io.BytesIO(content)) as package:
-        return {name: package.read(name) for name in package.namelist()}
-
-
+@pytest.mark.slow
 def test_none_is_stale(root):
-    """Processors differ in the last bit of exp, and zlib builds in their bytes."""
-    for name, content in generated_files().items():
-        stale = f"{name} is stale. Run: python -m xlva.cli.rebuild"
-        committed, fresh = parts((root / name).read_bytes()), parts(content)
-        assert list(committed) == list(fresh), stale
-        for part in fresh:
-            old, new = (STORED_NUMBER.split(files[part]) for files in (committed, fresh))
-            same_text = old[::2] == new[::2]
-            assert same_text, stale
-            numbers = [float(number) for number in new[1::2]]
-            assert list(map(float, old[1::2])) == pytest.approx(numbers, 1e-9, 1e-8), stale
+    stale = [name for name, new in generated_files().items() if not is_current(root / name, new)]
+    assert not stale, "Run: python -m xlva.cli.rebuild"
+
+
+def workbook(formula, value):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as package:
+        package.writestr("sheet1.xml", f"<c><f>{formula}</f><v>{value}</v></c>")
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("formula", "value", "current"),
+    [
+        ("1/3", "y0=18.136316752913224", True),
+        ("1/3", "y0=18.1363", False),
+        ("1/3", "eta=18.136316752913206", False),
+        ("1/3.0000000000001", "y0=18.136316752913206", False),
+    ],
+)
+def test_only_the_last_digits_of_a_result_may_differ(tmp_path, formula, value, current):
+    path = tmp_path / "pricing.xlsx"
+    path.write_bytes(workbook("1/3", "y0=18.136316752913206"))
+    assert is_current(path, workbook(formula, value)) is current

@@ -4,15 +4,25 @@ from pathlib import Path
 
 import pytest
 
-from tests.hosts.libreoffice_books import differences, stored_values
+from tests.hosts.libreoffice_books import stored_values
+from xlva.cli.rebuild import accuracy_of, same_result
 from xlva.hosts.headless import calculate
 
-SAVED = sorted(Path(__file__).with_name("saved").glob("*.xlsx"))
+SAVED = Path(__file__).with_name("saved")
+FORMAT_1 = ("calibration", "gmwb", "models", "portfolio", "pricing", "risk", "selfcheck")
 
 
-@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
-def test_it_gives_the_same_values(path):
-    book = path.read_bytes()
-    calculation = calculate(book)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FORMAT_1)
+def test_format_1_gives_the_same_values(name):
+    path = SAVED / f"{name}-format-1.xlsx"
+    calculation = calculate(path.read_bytes())
     assert calculation.errors == ()
-    assert differences(stored_values(calculation.book), stored_values(book)) == {}
+    saved, found = stored_values(path.read_bytes()), stored_values(calculation.book)
+    assert found.keys() == saved.keys()
+    moved = {
+        cell: (value, found[cell])
+        for cell, value in saved.items()
+        if not same_result(str(value), str(found[cell]), accuracy_of(path))
+    }
+    assert moved == {}
