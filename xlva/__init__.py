@@ -40,7 +40,7 @@ from xlva.errors import InputError
 from xlva.lives import ConstantForce, DeMoivre, Gompertz, Life, Makeham, StochasticGompertz, Table
 from xlva.markets import HWBS, MMM, BlackScholes, Curve, Jump, Market, OneJump
 from xlva.pricing import Valuation
-from xlva.pricing.withdrawals import GMWBValuation
+from xlva.pricing.engines.withdrawals import GMWBValuation
 from xlva.risk.backtest import Backtest
 from xlva.risk.greeks import Greeks
 from xlva.risk.hedging import Benefit, Hedge
@@ -50,14 +50,14 @@ from xlva.risk.textbook.tree import Tree
 from xlva.risk.textbook.tree_hedge import TreeHedge
 
 if TYPE_CHECKING:
-    from xlva.cli.reporting import report
+    from xlva.reports.writing import report
 else:
 
     def __getattr__(name: str) -> object:
         """`report` needs the top floors, which a cell function should not wait for."""
         if name != "report":
             raise AttributeError(f"module 'xlva' has no attribute {name!r}")
-        from xlva.cli.reporting import report
+        from xlva.reports.writing import report
 
         return report
 

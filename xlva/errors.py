@@ -40,7 +40,7 @@ class Limits:
         except ValueError:
             raise InputError(f"{name} has rows of different lengths. Make them even.") from None
         if values.dtype.kind not in "fiu":
-            raise InputError(f"{name} is {shown(value)} but must be a number, {self}.")
+            raise InputError(f"{name} is {short_repr(value)} but must be a number, {self}.")
         allowed = self._allows(values)
         if allowed.all():
             return
@@ -53,7 +53,7 @@ class Limits:
     def check_one(self, name: str, value: float) -> None:
         self.check(name, value)
         if type(value) not in (float, int) and np.ndim(value):
-            raise InputError(f"{name} is {shown(value)} but must be a single number.")
+            raise InputError(f"{name} is {short_repr(value)} but must be a single number.")
 
     def check_whole(self, name: str, value: float) -> None:
         self.check_one(name, value)
@@ -112,7 +112,7 @@ def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:
     nearest = get_close_matches(str(given).lower(), by_lower, n=1)
     hint = f" Did you mean {by_lower[nearest[0]]!r}?" if nearest else ""
     listed = ", ".join(by_lower.values())
-    return InputError(f"{what} {shown(given)} is not known.{hint} Choose from: {listed}.")
+    return InputError(f"{what} {short_repr(given)} is not known.{hint} Choose from: {listed}.")
 
 
 @contextmanager
@@ -131,7 +131,7 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise unknown(name, value, choices)
 
 
-def shown(value: object) -> str:
+def short_repr(value: object) -> str:
     """A user's value as a message quotes it: on one line, and short."""
     text = f"{value:.10g}" if isinstance(value, float) else repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from xlva import Curve, InputError
-from xlva.inputs.histories import read_history
+from xlva.inputs.market_data.histories import read_history
 
 DATES = [date(2020, month, 1) for month in range(1, 7)]
 LEVELS = [1000.0, 1010.5, 990.0, 1020.25, 1040.0, 1030.0]

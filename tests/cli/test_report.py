@@ -140,7 +140,7 @@ def test_users_text_stays_text():
 
 
 def test_the_page_needs_nothing_else_and_says_when_it_is_abridged(monkeypatch):
-    monkeypatch.setattr("xlva.workbooks.report.page.MOST_LISTED", 3)
+    monkeypatch.setattr("xlva.reports.page.MOST_LISTED", 3)
     xlva.report("book.csv", "r.html", MARKET, LAW, scenarios="equity=-10%")
     page = Page(Path("r.html"))
     assert all(value[0] == "#" for name, value in page.attributes if name in ("href", "src"))
@@ -149,7 +149,7 @@ def test_the_page_needs_nothing_else_and_says_when_it_is_abridged(monkeypatch):
 
 
 def test_rows_past_the_end_of_a_sheet_go_on_the_next(monkeypatch):
-    monkeypatch.setattr("xlva.workbooks.report.xlsx.SHEET_ROWS", 3)
+    monkeypatch.setattr("xlva.reports.xlsx.SHEET_ROWS", 3)
     xlva.report(of_ids(*"ABCDE"), "r.xlsx", MARKET, LAW, scenarios="none")
     listed = {
         name: [row[0] for row in rows] for name, rows in sheets("r.xlsx").items() if "Pol" in name
@@ -167,7 +167,7 @@ def test_an_interrupted_run_leaves_the_previous_report_and_no_scraps(monkeypatch
 
     Path("r.xlsx").write_bytes(b"last month")
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr("xlva.workbooks.report.xlsx.legible", interrupt)
+    monkeypatch.setattr("xlva.reports.xlsx.legible", interrupt)
     assert main(["report", "book.csv", "-o", "r.xlsx", "--force", *FLAGS]) == 130
     assert Path("r.xlsx").read_bytes() == b"last month"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["book.csv", "r.xlsx"]

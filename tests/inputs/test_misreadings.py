@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from xlva import Curve, InputError, market, mortality
-from xlva.inputs.cells import grid
 from xlva.inputs.contracts import read_options
 from xlva.inputs.schedules import read_curve, read_lapse
+from xlva.tabular.cells import grid
 
 
 def across(rows):

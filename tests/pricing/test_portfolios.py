@@ -5,9 +5,9 @@ import pytest
 
 import xlva
 from xlva import HWBS, MMM, BlackScholes, Curve, DynamicLapse, Jump, OneJump
-from xlva.pricing.portfolios import Policies, SharedTerms, value_policies
-from xlva.pricing.portfolios.policies import GREATER, RATCHET, RESET, ROLLUP
-from xlva.pricing.portfolios.singly import value_singly
+from xlva.pricing.engines.tables import Policies, SharedTerms, value_policies
+from xlva.pricing.engines.tables.policies import GREATER, RATCHET, RESET, ROLLUP
+from xlva.pricing.engines.tables.singly import value_singly
 
 CURVE = Curve([1, 10], [0.01, 0.03])
 MARKETS = {
@@ -61,7 +61,7 @@ def assert_as_singly(policies, market, terms, tolerance, checked):
 @pytest.mark.parametrize("market", MARKETS.values(), ids=MARKETS)
 @pytest.mark.parametrize("on_anniversaries", [True, False])
 def test_roll_ups_equal_single_valuations(market, on_anniversaries, monkeypatch):
-    monkeypatch.setattr("xlva.pricing.portfolios.engine.FEW_STEPS", 0)
+    monkeypatch.setattr("xlva.pricing.engines.tables.engine.FEW_STEPS", 0)
     assert_as_singly(
         book(300, longest=12, on_anniversaries=on_anniversaries), market, TERMS, 1e-8, 25
     )
@@ -107,7 +107,7 @@ def test_lock_ins_equal_single_valuations(market, period, on_anniversaries):
 
 
 def test_a_large_book_of_ratchets_needs_no_run_for_each(monkeypatch):
-    monkeypatch.delattr("xlva.pricing.portfolios.engine.value_singly")
+    monkeypatch.delattr("xlva.pricing.engines.tables.engine.value_singly")
     assert_as_singly(
         book(3000, (RATCHET,), term=np.linspace(4, 9, 3000)), MARKETS["smooth"], TERMS, 2e-4, 20
     )

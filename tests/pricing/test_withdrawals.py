@@ -8,7 +8,7 @@ from scipy import stats
 
 from tests.pricing.simulation import paths
 from xlva import GMWB, HWBS, MMM, BlackScholes, Curve, Gompertz, InputError, value
-from xlva.pricing.withdrawals import Solution
+from xlva.pricing.engines.withdrawals import Solution
 from xlva.udfs import VA_GMWB
 
 MARKETS = {

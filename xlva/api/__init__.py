@@ -3,15 +3,15 @@
 from typing import overload
 
 from xlva.contracts import GMWB, Contract
-from xlva.errors import InputError, shown
-from xlva.inputs.cells import Cells
-from xlva.inputs.life_tables.choosing import Choice
-from xlva.inputs.markets import read_market
+from xlva.errors import InputError, short_repr
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.mortality import load_mortality
+from xlva.inputs.mortality.choosing import Choice
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.pricing import Valuation
-from xlva.pricing.withdrawals import GMWBValuation
+from xlva.pricing.engines.withdrawals import GMWBValuation
+from xlva.tabular.cells import Cells
 
 
 @overload
@@ -35,7 +35,7 @@ def value(
         life = None if mortality is None else load_mortality(mortality)
         return GMWBValuation.of(contract, read_market(market), life)
     if not isinstance(contract, Contract):
-        raise InputError(f"contract is {shown(contract)}. Give an xlva.Contract or xlva.GMWB.")
+        raise InputError(f"contract is {short_repr(contract)}. Give an xlva.Contract or xlva.GMWB.")
     return Valuation.of(contract, read_market(market), load_mortality(mortality))
 
 

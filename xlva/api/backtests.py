@@ -5,9 +5,9 @@ from typing import Any
 
 from xlva import calibration
 from xlva.inputs.backtests import read_backtest
-from xlva.inputs.cells import Cells
-from xlva.pricing.withdrawals.solution import Progress
+from xlva.pricing.engines.withdrawals.solution import Progress
 from xlva.risk.backtest import Backtest, run_backtest
+from xlva.tabular.cells import Cells
 
 
 def backtest(

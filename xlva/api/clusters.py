@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from xlva.errors import InputError, shown
+from xlva.errors import InputError, short_repr
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -25,7 +25,7 @@ def connected(address: str) -> Iterator[Any]:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {shown(address)}. Check that it runs, and give its "
+            f"No Dask scheduler answers at {short_repr(address)}. Check that it runs, and give its "
             "address as tcp://HOST:PORT."
         ) from None
     with client:
@@ -40,7 +40,7 @@ def cluster_map(
     Each item travels inside its task, so the scheduler can repeat the work of a worker that dies.
     """
     if not (hasattr(client, "submit") and hasattr(client, "nthreads")):
-        raise InputError(f"client is {shown(client)}. Give a dask.distributed.Client.")
+        raise InputError(f"client is {short_repr(client)}. Give a dask.distributed.Client.")
     from distributed import KilledWorker
 
     running: deque[Any] = deque()

@@ -2,9 +2,9 @@
 
 import datetime
 
-from xlva.inputs.curve_files import Reading, read_par_yields, read_zero_curve
-from xlva.inputs.files.reading import FilePath
+from xlva.inputs.market_data.curve_files import Reading, read_par_yields, read_zero_curve
 from xlva.markets import Curve
+from xlva.tabular.files.reading import FilePath
 
 
 def zero_curve(

@@ -6,12 +6,12 @@ from typing import Any
 
 from xlva import api, calibration
 from xlva.calibration import Fit
-from xlva.inputs.cells import Cells, word
-from xlva.inputs.histories import read_history, read_history_with_rates
-from xlva.inputs.improvements import read_age, read_improvement
-from xlva.inputs.partial_markets import read_partial_market, read_rate
-from xlva.inputs.quotes import read_curve_quotes, read_implied
-from xlva.inputs.swaptions import read_swaptions
+from xlva.inputs.market_data.histories import read_history, read_history_with_rates
+from xlva.inputs.market_data.partial_markets import read_partial_market, read_rate
+from xlva.inputs.market_data.quotes import read_curve_quotes, read_implied
+from xlva.inputs.market_data.swaptions import read_swaptions
+from xlva.inputs.mortality.improvements import read_age, read_improvement
+from xlva.tabular.cells import Cells, word
 
 
 def fit_mmm(history: Cells, rate: Cells = None, method: str = "variation", **settings: Any) -> Fit:
@@ -22,13 +22,15 @@ def fit_mmm(history: Cells, rate: Cells = None, method: str = "variation", **set
     """
     read = read_history(_data(history), read_rate(rate), settings)
     how = word("method", method, tuple(calibration.METHODS))
-    return _told(calibration.fit_mmm(read.years, read.index, read.rate, how).noting(read.notes))
+    return _warn_if_faulty(
+        calibration.fit_mmm(read.years, read.index, read.rate, how).noting(read.notes)
+    )
 
 
 def fit_bs(history: Cells, rate: Cells = None, **settings: Any) -> Fit:
     """Black-Scholes, from a history as `fit_mmm` takes it."""
     read = read_history(_data(history), read_rate(rate), settings)
-    return _told(calibration.fit_bs(read.years, read.index, read.rate).noting(read.notes))
+    return _warn_if_faulty(calibration.fit_bs(read.years, read.index, read.rate).noting(read.notes))
 
 
 def fit_gompertz(
@@ -40,7 +42,7 @@ def fit_gompertz(
     Gompertz(m=89.456..., b=9.289..., scale=1.0)
     """
     ages = read_age("from_age", from_age), read_age("to_age", to_age)
-    return _told(calibration.fit_gompertz(api.mortality(mortality), *ages))
+    return _warn_if_faulty(calibration.fit_gompertz(api.mortality(mortality), *ages))
 
 
 def fit_improvement(
@@ -54,7 +56,9 @@ def fit_improvement(
     today = getattr(mortality, "model", mortality)  # A fit stands for its law.
     life = None if today is None else api.mortality(today)
     ages = read_age("from_age", from_age), read_age("to_age", to_age)
-    return _told(calibration.fit_improvement(*read_improvement(_data(data), settings), life, *ages))
+    return _warn_if_faulty(
+        calibration.fit_improvement(*read_improvement(_data(data), settings), life, *ages)
+    )
 
 
 def fit_curve(quotes: Cells, market: Cells = None, **settings: Any) -> Fit:
@@ -66,7 +70,7 @@ def fit_curve(quotes: Cells, market: Cells = None, **settings: Any) -> Fit:
 def fit_hw(swaptions: Cells, market: Cells, **settings: Any) -> Fit:
     """Hull-White's `a` and `sigma_r`. `market` is a rate, a curve, a market or another fit."""
     read = read_swaptions(_data(swaptions), settings)
-    return _told(calibration.fit_hw(read_partial_market(market), **read))
+    return _warn_if_faulty(calibration.fit_hw(read_partial_market(market), **read))
 
 
 def fit_vol(implied: Cells, market: Cells = None, **settings: Any) -> Fit:
@@ -77,14 +81,14 @@ def fit_vol(implied: Cells, market: Cells = None, **settings: Any) -> Fit:
 def fit_rho(history: Cells, market: Cells = None, **settings: Any) -> Fit:
     """The correlation of the index with the short rate, from a history of both."""
     read, so_far = read_history_with_rates(_data(history), settings), read_partial_market(market)
-    return _told(calibration.fit_rho(read.years, read.levels, read.short_rates, so_far))
+    return _warn_if_faulty(calibration.fit_rho(read.years, read.levels, read.short_rates, so_far))
 
 
 def _data(source: Cells) -> Cells:
     return Path(source) if isinstance(source, str) else source
 
 
-def _told(fit: Fit) -> Fit:
+def _warn_if_faulty(fit: Fit) -> Fit:
     """A script may read `parameters` without a look at `status`."""
     if fit.fault:
         warnings.warn(fit.fault, stacklevel=3)

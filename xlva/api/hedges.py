@@ -6,10 +6,9 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from xlva.contracts import Contract, Guarantee, Rollup
-from xlva.errors import InputError, naming, shown
-from xlva.inputs.cells import Cells
+from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.decrements import read_rates
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.mortality import load_mortality
 from xlva.lives import Life
 from xlva.markets import Market
@@ -20,6 +19,7 @@ from xlva.risk.textbook.indifference import indifference
 from xlva.risk.textbook.quantile import quantile_capital
 from xlva.risk.textbook.tree import Tree, game_value
 from xlva.risk.textbook.tree_hedge import TreeHedge, TreePolicy, hedge_on_tree
+from xlva.tabular.cells import Cells
 
 
 def hedge(
@@ -49,11 +49,13 @@ def decrements(
     `benefits` holds each cause by its name, and under "maturity" what is paid to those who stay.
     """
     if not isinstance(benefits, Mapping):
-        raise InputError(f"benefits is {shown(benefits)}. Give a dict of xlva.Benefit by name.")
+        raise InputError(
+            f"benefits is {short_repr(benefits)}. Give a dict of xlva.Benefit by name."
+        )
     read = {}
     for name, benefit in benefits.items():
         if not isinstance(benefit, Benefit):
-            raise InputError(f"{shown(name)} is {shown(benefit)}. Give an xlva.Benefit.")
+            raise InputError(f"{short_repr(name)} is {short_repr(benefit)}. Give an xlva.Benefit.")
         with naming(str(name)):
             rates = None if benefit.rates is None else read_rates(benefit.rates)
         read[name] = replace(benefit, rates=rates)
@@ -114,5 +116,5 @@ def game_option(tree: Tree, strike: float, penalty: float, kind: str = "put") ->
 
 def _checked(tree: Tree) -> Tree:
     if not isinstance(tree, Tree):
-        raise InputError(f"tree is {shown(tree)}. Give an xlva.Tree.")
+        raise InputError(f"tree is {short_repr(tree)}. Give an xlva.Tree.")
     return tree

@@ -5,15 +5,15 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from xlva.api.clusters import cluster_map
-from xlva.inputs.cells import Cells
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.scenarios import ScenarioReader
 from xlva.lives import Life
 from xlva.markets import Market
-from xlva.pricing.portfolios import Values
+from xlva.pricing.engines.tables import Values
 from xlva.risk.portfolio_stress import value_under_stress
 from xlva.risk.stress import Scenario
 from xlva.risk.stress_sets import BUILT_IN
+from xlva.tabular.cells import Cells
 
 if TYPE_CHECKING:
     from pandas import DataFrame

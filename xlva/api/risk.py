@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING
 
 from xlva.contracts import GMWB, Contract
-from xlva.errors import InputError, shown
-from xlva.inputs.cells import Cells
-from xlva.inputs.markets import read_market
+from xlva.errors import InputError, short_repr
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.mortality import load_mortality
 from xlva.inputs.scenarios import ScenarioReader
 from xlva.lives import Life, NoMortality
@@ -13,6 +12,7 @@ from xlva.markets import Market
 from xlva.risk.greeks import Greeks
 from xlva.risk.stress import Scenario, stress_table
 from xlva.risk.stress_sets import BUILT_IN
+from xlva.tabular.cells import Cells
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +57,7 @@ def stress(
 
 def _life(contract: object, mortality: Life | Cells) -> Life:
     if not isinstance(contract, Contract | GMWB):
-        raise InputError(f"contract is {shown(contract)}. Give an xlva.Contract or xlva.GMWB.")
+        raise InputError(f"contract is {short_repr(contract)}. Give an xlva.Contract or xlva.GMWB.")
     if mortality is None and isinstance(contract, GMWB):
         return NoMortality()
     return load_mortality(mortality)

@@ -5,9 +5,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from xlva import calibration
+from xlva.api.progress import progress_bar
 from xlva.cli.csv_output import write_csv
-from xlva.cli.options import AddCommand, add_output, check_output
-from xlva.cli.progress import add_progress, progress_bar
+from xlva.cli.options import AddCommand, add_output, add_progress
+from xlva.hosts.files import check_output
 from xlva.inputs.backtests import read_backtest
 from xlva.risk.backtest import rows, run_backtest
 

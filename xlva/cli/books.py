@@ -5,13 +5,13 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from xlva.cli.options import AddCommand, add_output, check_output
+from xlva.cli.options import AddCommand, add_output
 from xlva.cli.tables import add_choices, choosing
 from xlva.errors import InputError
-from xlva.hosts.files import read_whole, write_whole
-from xlva.inputs.cells import choose
-from xlva.inputs.life_tables.choosing import NO_CHOICE
+from xlva.hosts.files import check_output, read_whole, write_whole
 from xlva.inputs.mortality import tables_by_sex
+from xlva.inputs.mortality.choosing import NO_CHOICE
+from xlva.tabular.cells import choose
 
 HAS_ERROR_CELLS = 1
 

@@ -1,10 +1,8 @@
 """What several commands share."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Callable
 from pathlib import Path
-
-from xlva.errors import InputError
 
 # Takes a command's name and summary.
 AddCommand = Callable[[str, str], ArgumentParser]
@@ -17,10 +15,9 @@ def add_output(command: ArgumentParser, default: str) -> None:
     command.add_argument("--force", action="store_true", help="replace FILE if it exists")
 
 
-def check_output(path: Path, *extensions: str, may_replace: bool) -> None:
-    """Refuse before the work is done, rather than after."""
-    if path.suffix.lower() not in map(str.lower, extensions):
-        endings = " or ".join(extensions)
-        raise InputError(f"{path} would not open under that name. End it in {endings}.")
-    if path.exists() and not may_replace:
-        raise InputError(f"{path} already exists. Give another name with -o, or add --force.")
+def add_progress(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--progress",
+        action=BooleanOptionalAction,
+        help="show progress on standard error (default: at a terminal)",
+    )

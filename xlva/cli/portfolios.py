@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from xlva.api.clusters import cluster_map, connected
 from xlva.api.portfolios import engine_for
+from xlva.api.progress import progress_bar
 from xlva.cli.csv_output import write_csv
-from xlva.cli.options import AddCommand, add_output, check_output
-from xlva.cli.progress import add_progress, progress_bar
+from xlva.cli.options import AddCommand, add_output, add_progress
 from xlva.cli.tables import add_choices, choosing
-from xlva.errors import InputError, shown
-from xlva.inputs.markets import read_market
+from xlva.errors import InputError, short_repr
+from xlva.hosts.files import check_output
+from xlva.inputs.market_data.markets import read_market
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -113,7 +114,7 @@ def _summary(book: "Book", rejected: Rejected) -> Iterator[str]:
     yield from (f"Note: {note}" for note in book.notes)
     for reason, (first, count) in rejected.items():
         others = f" and {count - 1:,} more" if count > 1 else ""
-        yield f"Left out, id {shown(first)}{others}: {reason}"
+        yield f"Left out, id {short_repr(first)}{others}: {reason}"
     if unlisted := left_out - sum(count for _, count in rejected.values()):
         yield f"Left out, {unlisted:,} more: see their status."
     yield f"Totals of {valued:,} of {valued + left_out:,} rows, with {left_out:,} left out:"

@@ -4,12 +4,11 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from xlva.cli.options import AddCommand
-from xlva.cli.progress import add_progress
-from xlva.cli.reporting import USUAL_SCENARIOS, Request, write_report
+from xlva.cli.options import AddCommand, add_progress
 from xlva.cli.tables import add_choices, choosing
 from xlva.errors import InputError
-from xlva.inputs.life_tables.choosing import NO_CHOICE
+from xlva.inputs.mortality.choosing import NO_CHOICE
+from xlva.reports.writing import USUAL_SCENARIOS, Request, write_report
 
 LEAVES_SOMETHING_OUT = 1
 

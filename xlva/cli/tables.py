@@ -8,11 +8,10 @@ from contextlib import contextmanager
 
 from xlva.cli.options import AddCommand
 from xlva.errors import InputError
-from xlva.inputs import soa
-from xlva.inputs.life_tables.choosing import Choice
-from xlva.inputs.life_tables.sources import is_file
-from xlva.inputs.mortality import load_mortality
-from xlva.inputs.xtbml import IMPROVEMENT, MORTALITY
+from xlva.inputs.mortality import load_mortality, soa
+from xlva.inputs.mortality.choosing import Choice
+from xlva.inputs.mortality.sources import is_file
+from xlva.inputs.mortality.xtbml import IMPROVEMENT, MORTALITY
 from xlva.lives import Table
 
 _CHOICES = {

@@ -4,9 +4,9 @@ from xlva.contracts.behaviours import Behaviour, DynamicLapse, OptimalSurrender
 from xlva.contracts.contract import CONTINUOUS, EXIT_RATE, FEE, LIFE, Contract
 from xlva.contracts.gmwb import GMWB
 from xlva.contracts.guarantees import (
+    DATE_TOLERANCE,
     GUARANTEES,
     ROLLUP,
-    ROUNDING,
     Greater,
     Guarantee,
     LockIn,
@@ -17,13 +17,13 @@ from xlva.contracts.guarantees import (
 
 __all__ = [
     "CONTINUOUS",
+    "DATE_TOLERANCE",
     "EXIT_RATE",
     "FEE",
     "GMWB",
     "GUARANTEES",
     "LIFE",
     "ROLLUP",
-    "ROUNDING",
     "Behaviour",
     "Contract",
     "DynamicLapse",

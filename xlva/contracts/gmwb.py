@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlva.contracts.contract import EXIT_RATE, FEE
-from xlva.contracts.guarantees import ROUNDING, part_of_step_gone
+from xlva.contracts.guarantees import DATE_TOLERANCE, part_of_step_gone
 from xlva.errors import AGE, AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, check_choice
 from xlva.numerics.arrays import Array, floats
 
@@ -98,7 +98,7 @@ class GMWB:
         """Each coming withdrawal date, and last the end of the term. Today's is taken as past."""
         part_gone = part_of_step_gone(self.elapsed, self.frequency)
         dates = (np.arange(1, self.term * self.frequency + 2) - part_gone) / self.frequency
-        return np.append(dates[dates < self.term - ROUNDING], self.term)
+        return np.append(dates[dates < self.term - DATE_TOLERANCE], self.term)
 
     def planned_withdrawals(self) -> Array:
         """On each date before the last, unless the strategy is optimal."""

@@ -12,7 +12,7 @@ ROLLUP = Limits(-0.25, 0.25, open_low=True, open_high=True, percent=True)
 PERIOD = Limits(0.01, YEARS.high)
 MOST_LOCK_INS = 3000
 # Dates closer than this, in years, are one date.
-ROUNDING = 1e-9
+DATE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class LockIn(Guarantee):
 
     def first_date(self, elapsed: Any) -> Array:
         """Today's base is after any lock-in today."""
-        return ((elapsed + ROUNDING) // self.period + 1) * self.period - elapsed
+        return ((elapsed + DATE_TOLERANCE) // self.period + 1) * self.period - elapsed
 
     def dates(self, elapsed: Values, horizon: float) -> Array:
         """Those after today and before `horizon`."""
@@ -72,7 +72,7 @@ class LockIn(Guarantee):
                 "Lengthen the period, or state a shorter term."
             )
         dates = over_time(self.first_date(elapsed)) + self.period * np.arange(count)
-        return dates[dates < horizon - ROUNDING] if dates.ndim == 1 else dates
+        return dates[dates < horizon - DATE_TOLERANCE] if dates.ndim == 1 else dates
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def guarantee_named(name: str, **given: Any) -> Guarantee:
 def part_of_step_gone(elapsed: Any, frequency: int) -> Array:
     """The share of the current step that is past, with steps counted from issue."""
     steps_gone = elapsed * frequency
-    return steps_gone - (steps_gone + ROUNDING) // 1
+    return steps_gone - (steps_gone + DATE_TOLERANCE) // 1
 
 
 def keep_numbers(owner: object, name: str, limits: Limits, called: str = "") -> None:

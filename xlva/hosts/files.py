@@ -30,6 +30,15 @@ def read_whole(path: Path, limit: int) -> bytes:
     return data
 
 
+def check_output(path: Path, *extensions: str, may_replace: bool) -> None:
+    """Refuse before the work is done, rather than after."""
+    if path.suffix.lower() not in map(str.lower, extensions):
+        endings = " or ".join(extensions)
+        raise InputError(f"{path} would not open under that name. End it in {endings}.")
+    if path.exists() and not may_replace:
+        raise InputError(f"{path} already exists. Give another name with -o, or add --force.")
+
+
 def write_whole(path: Path, data: bytes | Iterable[bytes], *, overwrite: bool) -> None:
     """Write a file, or leave things as they were. A symbolic link is written through.
 

@@ -7,7 +7,14 @@ import numpy as np
 
 from xlva.contracts import GMWB
 from xlva.errors import InputError, naming
-from xlva.inputs.cells import (
+from xlva.inputs.contracts import RIDERS, read_policy
+from xlva.inputs.mortality import read_mortality
+from xlva.inputs.schedules import read_lapse
+from xlva.inputs.settings import Settings
+from xlva.inputs.withdrawals import count_contracts, read_strategy, read_withdrawal_options
+from xlva.lives import Life, NoMortality
+from xlva.numerics.arrays import Array
+from xlva.tabular.cells import (
     Cells,
     amount,
     check_broadcast,
@@ -17,13 +24,6 @@ from xlva.inputs.cells import (
     number_or_zero,
     rows_of,
 )
-from xlva.inputs.contracts import RIDERS, read_policy
-from xlva.inputs.mortality import read_mortality
-from xlva.inputs.schedules import read_lapse
-from xlva.inputs.settings import Settings
-from xlva.inputs.withdrawals import count_contracts, read_strategy, read_withdrawal_options
-from xlva.lives import Life, NoMortality
-from xlva.numerics.arrays import Array
 
 _GMWB_OPTIONS = [f.name for f in fields(GMWB) if f.name not in ("premium", "age", "term", "fee")]
 

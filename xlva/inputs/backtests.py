@@ -8,8 +8,16 @@ from typing import Any, Protocol
 
 from xlva.contracts import GMWB
 from xlva.errors import AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, naming
-from xlva.inputs import histories
-from xlva.inputs.cells import (
+from xlva.inputs.contracts import read_frequency
+from xlva.inputs.market_data import histories
+from xlva.inputs.market_data.histories import History, read_history
+from xlva.inputs.market_data.markets import market_text, read_market
+from xlva.inputs.records import FILE_SETTINGS, choice
+from xlva.inputs.settings import Settings
+from xlva.inputs.withdrawals import TERMS, read_strategy
+from xlva.markets import MMM, BlackScholes, Market
+from xlva.numerics.arrays import Array
+from xlva.tabular.cells import (
     Cell,
     Cells,
     amount,
@@ -20,15 +28,7 @@ from xlva.inputs.cells import (
     number_or_zero,
     rows_of,
 )
-from xlva.inputs.contracts import read_frequency
-from xlva.inputs.dates import date_order, read_dates
-from xlva.inputs.histories import History, read_history
-from xlva.inputs.markets import market_text, read_market
-from xlva.inputs.records import FILE_SETTINGS, choice
-from xlva.inputs.settings import Settings
-from xlva.inputs.withdrawals import TERMS, read_strategy
-from xlva.markets import MMM, BlackScholes, Market
-from xlva.numerics.arrays import Array
+from xlva.tabular.dates import date_order, read_dates
 
 # `start` is the contract's here, so the history's goes by another name.
 _OF_HISTORY = {name: name for name in (*histories.SETTINGS, *FILE_SETTINGS) if name != "start"}

@@ -17,8 +17,15 @@ from xlva.contracts import (
     OptimalSurrender,
 )
 from xlva.contracts.guarantees import guarantee_named
-from xlva.errors import InputError, naming, shown
-from xlva.inputs.cells import (
+from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.mortality import read_mortality
+from xlva.inputs.schedules import read_lapse
+from xlva.inputs.settings import Settings
+from xlva.lives import Life
+from xlva.lives.table import FRACTIONAL
+from xlva.numerics.arrays import Values, plain
+from xlva.tabular.caching import cached_by_value
+from xlva.tabular.cells import (
     Cells,
     amount,
     as_number,
@@ -30,13 +37,6 @@ from xlva.inputs.cells import (
     rows_of,
     years_or_life,
 )
-from xlva.inputs.memory import remembered
-from xlva.inputs.mortality import read_mortality
-from xlva.inputs.schedules import read_lapse
-from xlva.inputs.settings import Settings
-from xlva.lives import Life
-from xlva.lives.table import FRACTIONAL
-from xlva.numerics.arrays import Values, plain
 
 # The benefit that each rider guarantees.
 RIDERS = {"GMDB": "death", "GMAB": "maturity"}
@@ -50,7 +50,9 @@ def read_frequency(settings: Settings, name: str) -> object:
     if as_number(cell) is not None:
         return settings.whole(name)
     if key(str(cell)) not in _FREQUENCIES:
-        raise InputError(f'{name} is {shown(cell)}. Enter the steps a year, or "{CONTINUOUS}".')
+        raise InputError(
+            f'{name} is {short_repr(cell)}. Enter the steps a year, or "{CONTINUOUS}".'
+        )
     return _FREQUENCIES[key(str(cell))]
 
 
@@ -140,7 +142,7 @@ def take_behaviour(terms: dict[str, Any]) -> Behaviour | None:
     return OptimalSurrender() if name == "optimal" else None
 
 
-@remembered
+@cached_by_value
 def read_options(cells: Cells) -> Mapping[str, Any]:
     """The options that are given, by name."""
     rows = rows_of("options", cells)

@@ -3,12 +3,12 @@
 import math
 
 from xlva.contracts import EXIT_RATE, Guarantee
-from xlva.errors import InputError, naming, shown
-from xlva.inputs.cells import Cell, Cells, Rows, as_number, filled, is_default, key, rows_of
+from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.contracts import read_policy
 from xlva.inputs.mortality import read_mortality
 from xlva.inputs.settings import Settings
 from xlva.lives import ConstantForce, Life
+from xlva.tabular.cells import Cell, Cells, Rows, as_number, filled, is_default, key, rows_of
 
 # The guarantee, the rates and the share.
 Terms = tuple[Guarantee | None, Life | None, float]
@@ -30,7 +30,9 @@ def read_decrements(cells: Cells, table: Cells, fractional: str | None) -> dict[
     benefits: dict[str, Terms] = {}
     for name, rates, pays in rows:
         if not isinstance(name, str) or key(name) in map(key, benefits):
-            raise InputError(f"decrements has a row named {shown(name)}. Give each its own name.")
+            raise InputError(
+                f"decrements has a row named {short_repr(name)}. Give each its own name."
+            )
         with naming(f"decrements ({name})"):
             source = columns.pop(key(name), None) if rates is None else rates
             life = None if source is None else read_rates(source)
@@ -39,8 +41,8 @@ def read_decrements(cells: Cells, table: Cells, fractional: str | None) -> dict[
             benefits["maturity" if key(name) == "maturity" else name] = _benefit(pays, life)
     if columns:
         raise InputError(
-            f"table has a column {shown(next(iter(columns)))} that no decrement uses. Leave it "
-            "out, or add a row of that name with blank rates."
+            f"table has a column {short_repr(next(iter(columns)))} that no decrement uses. Leave "
+            "it out, or add a row of that name with blank rates."
         )
     return benefits
 
@@ -67,8 +69,9 @@ def _benefit(cell: Cell, life: Life | None) -> Terms:
         cell = f"guarantee={cell}"
     if not isinstance(cell, str) or ("=" not in cell and key(cell) not in _SHARES):
         raise InputError(
-            f'The benefit is {"blank" if cell is None else shown(cell)}. Enter "account", "none", '
-            'or settings such as "rollup=0", "rollup=2%; share=50%" or "guarantee=ratchet".'
+            f"The benefit is {'blank' if cell is None else short_repr(cell)}. "
+            'Enter "account", "none", or settings such as "rollup=0", "rollup=2%; share=50%" or '
+            '"guarantee=ratchet".'
         )
     if "=" not in cell:
         return None, life, _SHARES[key(cell)]

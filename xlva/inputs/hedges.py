@@ -8,7 +8,12 @@ import numpy as np
 
 from xlva.contracts import CONTINUOUS, Contract
 from xlva.errors import InputError, naming
-from xlva.inputs.cells import (
+from xlva.inputs.contracts import RIDERS, read_options, read_policy
+from xlva.inputs.settings import Settings
+from xlva.lives import Life
+from xlva.numerics.arrays import Array, Values, plain
+from xlva.pricing.batches import MOST_RUNS, grid_shape, with_arrays
+from xlva.tabular.cells import (
     Cell,
     Cells,
     amount,
@@ -18,11 +23,6 @@ from xlva.inputs.cells import (
     is_default,
     rows_of,
 )
-from xlva.inputs.contracts import RIDERS, read_options, read_policy
-from xlva.inputs.settings import Settings
-from xlva.lives import Life
-from xlva.numerics.arrays import Array, Values, plain
-from xlva.pricing.batches import MOST_RUNS, grid_shape, with_arrays
 
 ACCOUNT_OPTIONS = ("claim", "account", "base", "elapsed", "fund_fee", "frequency", "fractional")
 RIDER_OPTIONS = (*ACCOUNT_OPTIONS, "guarantee", "period", "compounding")

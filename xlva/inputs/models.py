@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import MISSING, fields
 from typing import Any
 
-from xlva.inputs.cells import key
 from xlva.inputs.settings import Settings
 from xlva.markets import Curve
 from xlva.markets.curve import spelled
+from xlva.tabular.cells import key
 
 
 def setting_names(models: Iterable[Any]) -> list[str]:

@@ -7,13 +7,23 @@ from os import PathLike
 
 import numpy as np
 
-from xlva.errors import InputError, naming, shown
-from xlva.inputs.cells import Cell, Cells, Rows, across, as_number, filled, is_default, key, rows_of
-from xlva.inputs.files import decimal_mark, read_numbers, read_sheets
-from xlva.inputs.series import Column, has_unit
+from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.settings import Settings
 from xlva.markets import Curve
 from xlva.numerics.arrays import Array
+from xlva.tabular.cells import (
+    Cell,
+    Cells,
+    Rows,
+    across,
+    as_number,
+    filled,
+    is_default,
+    key,
+    rows_of,
+)
+from xlva.tabular.files import decimal_mark, read_numbers, read_sheets
+from xlva.tabular.series import Column, has_unit
 
 UNITS = {"decimal": 1, "percent": 100, "bp": 10_000}
 FILE_SETTINGS = ("sheet", "decimal")
@@ -36,7 +46,7 @@ class Field:
 
     @property
     def name(self) -> str:
-        return shown(self.heading) if self.lines else f"column {self.position}"
+        return short_repr(self.heading) if self.lines else f"column {self.position}"
 
     def says(self, pattern: str) -> bool:
         """Whether the heading matches, in lower case and with spaces for its punctuation."""
@@ -151,7 +161,9 @@ def named_field(fields: Sequence[Field], setting: str, cell: Cell) -> Field:
     ):
         if len(found) == 1:
             return found[0]
-    raise InputError(f"{setting} is {shown(cell)}, but the columns are {listed(fields)}. Pick one.")
+    raise InputError(
+        f"{setting} is {short_repr(cell)}, but the columns are {listed(fields)}. Pick one."
+    )
 
 
 def listed(fields: Sequence[Field]) -> str:

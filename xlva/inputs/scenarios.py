@@ -6,8 +6,18 @@ from dataclasses import fields
 from typing import Any, Generic, TypeVar, cast
 
 from xlva.errors import InputError, naming, unknown
-from xlva.inputs.cells import Cell, Cells, Rows, across, as_number, filled, is_default, key, rows_of
 from xlva.inputs.settings import Settings
+from xlva.tabular.cells import (
+    Cell,
+    Cells,
+    Rows,
+    across,
+    as_number,
+    filled,
+    is_default,
+    key,
+    rows_of,
+)
 
 MOST_SCENARIOS = 10_000
 

@@ -2,26 +2,25 @@
 
 import re
 
-from xlva.errors import InputError, naming, shown
-from xlva.inputs.cells import (
+from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.settings import number_list, number_or_curve
+from xlva.markets import Curve
+from xlva.tabular.caching import cached_by_value
+from xlva.tabular.cells import (
     Cell,
     Cells,
     Rows,
     across,
     as_number,
+    as_tenor,
     filled,
     is_default,
     key,
     rows_of,
     with_index,
 )
-from xlva.inputs.memory import remembered
-from xlva.inputs.numerals import numeral
-from xlva.inputs.series import Column, columns, heads_labels, only_column
-from xlva.inputs.settings import number_list, number_or_curve
-from xlva.markets import Curve
+from xlva.tabular.series import Column, columns, heads_labels, only_column
 
-_TENOR = re.compile(r"(.*?)\s*(y|yrs?|years?|m|mo|months?)", re.IGNORECASE)
 _POLICY_YEAR = re.compile(r"(?:year\s*)?(\d{1,3})\s*\+?", re.IGNORECASE)
 # Headings of what could pass for a curve's values, and what is wanted instead.
 _OTHER_CURVES = {
@@ -42,12 +41,12 @@ def read_curve(name: str, cells: Cells) -> float | Curve:
             return number_or_curve(
                 name, [cell.removeprefix(f"{name}=") if isinstance(cell, str) else cell]
             )
-        column = only_column(columns(rows, _term, "term"), name)
+        column = only_column(columns(rows, as_tenor, "term"), name)
         _check_curve(name, column)
         return Curve(*zip(*column.points(name, "term"), strict=True))
 
 
-@remembered
+@cached_by_value
 def read_lapse(cells: Cells) -> tuple[float, ...]:
     """Rates by policy year, alone or beside the years."""
     rows = rows_of("lapse", with_index(cells))
@@ -75,20 +74,13 @@ def read_lapse(cells: Cells) -> tuple[float, ...]:
 def _check_curve(name: str, column: Column) -> None:
     other, wanted = _OTHER_CURVES.get(name, ("", ""))
     if other and re.search(other, column.heading.lower()):
-        raise InputError(f"The column is headed {shown(column.heading)}. Give {wanted}.")
+        raise InputError(f"The column is headed {short_repr(column.heading)}. Give {wanted}.")
     if max(column.labels) < 0.5 and not column.heading:
         raise InputError(
             f"The longest term would be {max(column.labels):g} years. Put the terms, in years, "
             "before the values, or head the two columns Term and Value."
         )
     column.check_unit(least=0.5)
-
-
-def _term(cell: Cell) -> float | None:
-    if isinstance(cell, str) and (tenor := _TENOR.fullmatch(cell)):
-        length = numeral(tenor[1])
-        return length and length / (12 if tenor[2].lower().startswith("m") else 1)
-    return as_number(cell)
 
 
 def _policy_year(cell: Cell) -> float | None:

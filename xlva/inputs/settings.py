@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 
-from xlva.errors import InputError, shown, unknown
-from xlva.inputs.cells import Cell, Rows, across, amount, as_number, choose, key, number, trimmed
-from xlva.inputs.series import has_unit
+from xlva.errors import InputError, short_repr, unknown
 from xlva.markets import Curve
+from xlva.tabular.cells import Cell, Rows, across, amount, as_number, choose, key, number, trimmed
+from xlva.tabular.series import has_unit
 
 MOST_SETTINGS = 1000
 
@@ -32,8 +32,8 @@ class Settings:
                 raise InputError(f"{name} is set twice. Keep one of them.")
             if "%" in spelled and any(as_number(x) and not has_unit(x) for x in _items(values)):
                 raise InputError(
-                    f"{shown(spelled)} leaves it open whether its value is per cent or a decimal. "
-                    "Take the % out of the name, and enter 2% as 2% or 0.02."
+                    f"{short_repr(spelled)} leaves it open whether its value is per cent or a "
+                    "decimal. Take the % out of the name, and enter 2% as 2% or 0.02."
                 )
             if values:
                 self._given[name] = values
@@ -61,8 +61,8 @@ class Settings:
         first, *others = (cell for cell in self._given[name] if cell is not None)
         if others:
             raise InputError(
-                f"{name} takes one value, but has {shown(first)} and then {shown(others[-1])}. "
-                "Select only the columns of names and values."
+                f"{name} takes one value, but has {short_repr(first)} and then "
+                f"{short_repr(others[-1])}. Select only the columns of names and values."
             )
         return first
 
@@ -113,7 +113,7 @@ def number_or_curve(name: str, cells: Iterable[Cell]) -> float | Curve:
     for item, pair in zip(items, pairs, strict=True):
         if len(pair) != 2:
             raise InputError(
-                f"{name} has {shown(item)} among several values. "
+                f"{name} has {short_repr(item)} among several values. "
                 "Give one number, or term:value pairs such as 1:1.2% 5:2.1%."
             )
     terms = [number(f"A term of {name}", term) for term, _ in pairs]
@@ -145,7 +145,7 @@ def _entries(rows: Rows, known: Collection[str]) -> Iterator[tuple[str, tuple[Ce
         if not isinstance(first, str) or as_number(first) is not None:
             stray = values[0] if first is None else first
             raise InputError(
-                f"{shown(stray)} has no name. Give settings as name=value, or as a range with "
+                f"{short_repr(stray)} has no name. Give settings as name=value, or as a range with "
                 "names in its first column."
             )
         run_together = _NAME_AND_NUMBER.match(first)
@@ -162,7 +162,7 @@ def _text_entries(text: str) -> Iterator[tuple[str, tuple[Cell, ...]]]:
         name, *values = (part.strip() for part in entry.split("="))
         if len(values) != 1:
             raise InputError(
-                f"{shown(entry.strip())} is not one setting. "
+                f"{short_repr(entry.strip())} is not one setting. "
                 "Write name=value, with a semicolon between settings."
             )
         yield name, tuple(filter(None, values))

@@ -6,7 +6,9 @@ from typing import Any
 from xlva.contracts import Ratchet, Rollup
 from xlva.contracts.guarantees import PERIOD
 from xlva.errors import InputError, naming
-from xlva.inputs.cells import (
+from xlva.inputs.contracts import one_of
+from xlva.inputs.settings import Settings
+from xlva.tabular.cells import (
     Cell,
     Cells,
     across,
@@ -20,8 +22,6 @@ from xlva.inputs.cells import (
     number_or_zero,
     rows_of,
 )
-from xlva.inputs.contracts import one_of
-from xlva.inputs.settings import Settings
 
 _REGULAR = ("spot", "up", "down", "steps")
 _OPTIONS: dict[str, Callable[[Settings, str], Any]] = {

@@ -7,14 +7,14 @@ import numpy as np
 
 from xlva.contracts.gmwb import FINAL_PAYMENTS, STRATEGIES
 from xlva.errors import InputError, naming
-from xlva.inputs.cells import Cells, amount, as_number, choose, filled, is_default, rows_of
 from xlva.inputs.contracts import one_of, read_frequency
 from xlva.inputs.mortality import MORTALITY_SETTINGS, read_mortality
-from xlva.inputs.series import has_unit
 from xlva.inputs.settings import Settings
 from xlva.lives import Life
 from xlva.numerics.arrays import Values
 from xlva.pricing.batches import MOST_RUNS
+from xlva.tabular.cells import Cells, amount, as_number, choose, filled, is_default, rows_of
+from xlva.tabular.series import has_unit
 
 TERMS: dict[str, Callable[[Settings, str], Any]] = {
     "frequency": read_frequency,

@@ -35,7 +35,7 @@ class Diffusion(ABC):
 
     @abstractmethod
     def density(self, variance: float, start: Any, end: Array) -> Array:
-        """Of the coordinate, once the clock has run on by `variance`."""
+        """The transition density from `start` to `end`, over a step with this variance."""
 
     def absorbed(self, variance: float, start: Array) -> Array:
         """The probability that the index ends at 0, where pricing counts those paths."""

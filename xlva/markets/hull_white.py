@@ -21,7 +21,7 @@ class Reversion:
         return t * exprel(-self.a * t)
 
     def rate_variance(self, t: Any) -> Array:
-        """Of the short rate, per unit of sigma_r squared."""
+        """The variance of the short rate, per unit of sigma_r squared."""
         return t * exprel(-2 * self.a * t)
 
     def duration_integral(self, t: Any) -> Array:

@@ -50,11 +50,11 @@ class Lognormal(Market):
         return (end - start) @ vol**2
 
     def variance(self, term: Array) -> Array:
-        """Of the log index at `term`, jumps aside."""
+        """The variance of the log index at `term`, jumps aside."""
         return self.equity_variance(term)
 
     def expected_growth(self, term: Array) -> Array:
-        """Of the index up to `term`, under the probabilities that price it."""
+        """The mean growth of the index up to `term`, under the probabilities that price it."""
         return 1 / self.discount_factor(term)
 
     def option(self, side: int, order: int, spot: Array, strike: Array, term: Array) -> Array:

@@ -25,6 +25,16 @@ def cubic_stencils(nodes: Array, points: Array, lowest: Array | int = 0) -> tupl
     return first[..., None] + np.arange(4, dtype=np.int32), weights
 
 
+def lagrange_stencils(nodes: Array, points: Array, width: int = 4) -> tuple[Array, Array]:
+    """For each point, the nearest `width` nodes (last axis), or all if fewer, and their weights."""
+    width = min(width, nodes.size)
+    first = np.clip(np.searchsorted(nodes, points) - width // 2, 0, nodes.size - width)
+    columns = first[..., None] + np.arange(width)
+    near, others = nodes[columns], ~np.eye(width, dtype=bool)
+    gaps = np.where(others, near[..., None] - near[..., None, :], 1)
+    return columns, np.where(others, (points[..., None] - near)[..., None, :] / gaps, 1).prod(-1)
+
+
 def cubic_slopes(near: Array, points: Array) -> Array:
     """The weights on four nodes (last axis) that give the cubic's slope at each point."""
     weights = np.empty(near.shape)

@@ -12,8 +12,8 @@ from xlva.errors import InputError, check_shapes
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
-from xlva.pricing.exits import NODES_PER_STEP, steps_a_year, term_in_years
-from xlva.pricing.flows import LEGS, flows
+from xlva.pricing.decrements import NODES_PER_STEP, steps_a_year, term_in_years
+from xlva.pricing.engines.analytic.flows import LEGS, flows
 
 # Contracts times payment dates.
 MOST_PAYMENTS = 2_000_000_000

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlva.contracts import CONTINUOUS, Contract
 from xlva.numerics.arrays import Array
-from xlva.pricing.flows import Flows
+from xlva.pricing.engines.analytic.flows import Flows
 
 
 def cashflow_columns(contract: Contract, flows: Flows) -> dict[str, Array]:

@@ -13,8 +13,8 @@ from xlva.markets import Market
 from xlva.numerics.arrays import Array, Values, plain
 from xlva.pricing.batches import grid_shape, life_for, total_legs
 from xlva.pricing.cashflows import cashflow_columns
+from xlva.pricing.engines.analytic.flows import flows
 from xlva.pricing.fair_fee import fair_fee
-from xlva.pricing.flows import flows
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from xlva.contracts import GMWB, ROUNDING
+from xlva.contracts import DATE_TOLERANCE, GMWB
 from xlva.errors import InputError
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
-from xlva.pricing.withdrawals.solution import Progress
+from xlva.pricing.engines.withdrawals.solution import Progress
 from xlva.risk.backtest_claims import European, Withdrawals
 
 FIGURES = ("price", "value", "reserve", "surplus", "lowest_surplus", "paid", "years")
@@ -164,7 +164,7 @@ def hedge(
     """
     ledger = claim.ledger(market, times, index, progress or (lambda *_: None))
     steps = np.arange(times.size)
-    periods = steps if rebalance is None else np.floor(times * rebalance + ROUNDING)
+    periods = steps if rebalance is None else np.floor(times * rebalance + DATE_TOLERANCE)
     trading = (np.diff(periods, prepend=-1) > 0) | np.isin(times, claim.dates)
     units = (ledger.exposure / index)[..., np.maximum.accumulate(steps * trading)]
     gains = units[..., :-1] * np.diff(index) - ledger.paid[..., :-1]

@@ -13,7 +13,7 @@ from xlva.contracts import GMWB
 from xlva.errors import InputError
 from xlva.markets import MMM, BlackScholes, Market
 from xlva.numerics.arrays import Array, floats
-from xlva.pricing.withdrawals.solution import Progress, Solution
+from xlva.pricing.engines.withdrawals.solution import Progress, Solution
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, GMWB, ROUNDING, Contract, LockIn, OptimalSurrender
+from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, GMWB, Contract, LockIn, OptimalSurrender
 from xlva.errors import InputError
 from xlva.lives import Life
 from xlva.markets import MMM, Market
 from xlva.numerics.arrays import Array, Values, floats, plain
-from xlva.pricing.exits import step_edges
+from xlva.pricing.decrements import step_edges
 from xlva.risk.shocks import (
     Policy,
     figure_of,
@@ -219,7 +219,9 @@ def _first_kink(policy: Policy) -> Array:
     if policy.death and policy.frequency != CONTINUOUS:
         first = step_edges(policy, np.minimum(first, 1))[..., 1]
     for guarantee in _lock_ins(policy):
-        first = np.minimum(first, guarantee.period - (policy.elapsed + ROUNDING) % guarantee.period)
+        first = np.minimum(
+            first, guarantee.period - (policy.elapsed + DATE_TOLERANCE) % guarantee.period
+        )
     return first
 
 

@@ -9,7 +9,7 @@ from xlva.errors import InputError, naming
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
-from xlva.pricing.portfolios import FIGURES, Policies, SharedTerms, Values, value_policies
+from xlva.pricing.engines.tables import FIGURES, Policies, SharedTerms, Values, value_policies
 from xlva.risk.shocks import NEARLY_ALL
 from xlva.risk.stress import Scenario
 

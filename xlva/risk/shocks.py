@@ -15,7 +15,7 @@ from xlva.markets.lognormal import Lognormal
 from xlva.numerics.arrays import Array, Values, floats
 from xlva.pricing import Valuation
 from xlva.pricing.batches import grid_shape
-from xlva.pricing.withdrawals import GMWBValuation
+from xlva.pricing.engines.withdrawals import GMWBValuation
 
 Policy = Contract | GMWB
 

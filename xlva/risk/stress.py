@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass, fields
 
 import numpy as np
 
-from xlva.contracts import GMWB, ROUNDING, Contract
+from xlva.contracts import DATE_TOLERANCE, GMWB, Contract
 from xlva.errors import InputError, Limits, naming
 from xlva.lives import Life
 from xlva.markets import Curve, Market
@@ -144,7 +144,7 @@ def on_surrender(policy: Policy, figure: str) -> Values:
     if isinstance(policy, GMWB):
         paid = policy.received(account)
     else:
-        policy_year = floats(policy.elapsed + ROUNDING).astype(np.intp)
+        policy_year = floats(policy.elapsed + DATE_TOLERANCE).astype(np.intp)
         paid = account * (1 - policy.surrender_charge(policy_year))
     if figure in ("value", "surrender", "contract"):
         return paid

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from xlva.inputs.cells import Cells
+from xlva.tabular.cells import Cells
 
 Premium = Annotated[Cells, "The single premium."]
 Age = Annotated[Cells, "Age at the valuation date. It may be fractional."]

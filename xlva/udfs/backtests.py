@@ -7,8 +7,8 @@ import numpy as np
 
 from xlva import calibration
 from xlva.inputs.backtests import read_backtest
-from xlva.inputs.cells import Cells, Rows, rows_of, word
 from xlva.risk.backtest import FIGURES, Backtest, rows, run_backtest, summary
+from xlva.tabular.cells import Cells, Rows, rows_of, word
 from xlva.udfs.arguments import Fee, Penalty
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.fits import History

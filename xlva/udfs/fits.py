@@ -6,14 +6,14 @@ import numpy as np
 
 from xlva import calibration
 from xlva.calibration import Fit
-from xlva.inputs.cells import Cells, word
-from xlva.inputs.histories import read_history, read_history_with_rates
-from xlva.inputs.improvements import read_age, read_improvement, read_optional_mortality
+from xlva.inputs.market_data.histories import read_history, read_history_with_rates
+from xlva.inputs.market_data.partial_markets import read_partial_market, read_rate
+from xlva.inputs.market_data.quotes import read_curve_quotes, read_implied
+from xlva.inputs.market_data.swaptions import read_swaptions
 from xlva.inputs.mortality import read_mortality
-from xlva.inputs.partial_markets import read_partial_market, read_rate
-from xlva.inputs.quotes import read_curve_quotes, read_implied
-from xlva.inputs.swaptions import read_swaptions
+from xlva.inputs.mortality.improvements import read_age, read_improvement, read_optional_mortality
 from xlva.markets import Curve
+from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Mortality
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import spill, table

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Annotated
 
 from xlva.contracts import Contract
-from xlva.inputs.cells import Cells, word
 from xlva.inputs.decrements import read_decrements
 from xlva.inputs.hedges import ACCOUNT_OPTIONS, Group, read_group
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.risk.hedging import HEDGE_OUTPUTS, Benefit, Claim, Hedge
 from xlva.risk.hedging.hedge import check_complete
+from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Age, Fee, Market, Mortality, Premium, RollupRate, Term, Years
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import figures, one_contract, spill

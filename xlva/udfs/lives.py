@@ -1,7 +1,7 @@
 """Cell functions for mortality."""
 
-from xlva.inputs.cells import check_broadcast, grid
 from xlva.inputs.mortality import read_mortality
+from xlva.tabular.cells import check_broadcast, grid
 from xlva.udfs.arguments import Age, Mortality, Years
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import spill, table

@@ -7,12 +7,12 @@ from typing import Annotated
 import numpy as np
 
 from xlva.errors import InputError
-from xlva.inputs.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
-from xlva.inputs.markets import market_text, read_market
+from xlva.inputs.market_data.markets import market_text, read_market
 from xlva.inputs.schedules import read_curve
 from xlva.markets import HWBS, MMM, BlackScholes, Jump
 from xlva.markets import Market as Model
 from xlva.numerics.arrays import Values
+from xlva.tabular.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
 from xlva.udfs.arguments import Market, OptionOutput, Rate, Spot, Strike, Vol, Years
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import spill

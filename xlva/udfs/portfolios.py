@@ -4,12 +4,12 @@ from functools import partial
 from itertools import chain
 from typing import Annotated
 
-from xlva.inputs.cells import Cells
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.scenarios import ScenarioReader
 from xlva.risk.portfolio_stress import value_under_stress
 from xlva.risk.stress import Scenario
 from xlva.risk.stress_sets import BUILT_IN
+from xlva.tabular.cells import Cells
 from xlva.udfs.arguments import Market
 from xlva.udfs.declaration import Result, cell_function
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from xlva.inputs.cells import Cells, word
 from xlva.inputs.contracts import read_policy
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.pricing import OUTPUTS, Valuation
+from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import (
     Age,
     Fee,

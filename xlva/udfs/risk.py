@@ -3,14 +3,14 @@
 from typing import Annotated
 
 from xlva.inputs.any_rider import read_policies
-from xlva.inputs.cells import Cells, word
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.scenarios import ScenarioReader
 from xlva.numerics.arrays import floats, plain
 from xlva.risk.greeks import UNITS, Greeks
 from xlva.risk.shocks import FIGURES, is_grid
 from xlva.risk.stress import Scenario, check_single, stress_table
 from xlva.risk.stress_sets import BUILT_IN
+from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Age, Fee, Lapse, Market, Mortality, Premium, RollupRate, Term
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import one_contract, spill

@@ -4,7 +4,7 @@ from importlib.metadata import version
 from typing import Annotated
 
 from xlva.errors import InputError
-from xlva.inputs.cells import Cells, choose, key, rows_of
+from xlva.tabular.cells import Cells, choose, key, rows_of
 from xlva.udfs.declaration import FUNCTIONS, CellFunction, Result, cell_function
 
 

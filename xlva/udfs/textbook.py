@@ -6,9 +6,8 @@ from typing import Annotated
 import numpy as np
 
 from xlva.contracts import Contract
-from xlva.inputs.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
 from xlva.inputs.hedges import lives_or_one, read_group, read_rider
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.mortality import read_mortality
 from xlva.inputs.trees import read_tree, read_tree_terms, single
 from xlva.markets.market import SIDES
@@ -19,6 +18,7 @@ from xlva.risk.textbook.indifference import indifference
 from xlva.risk.textbook.quantile import quantile_capital
 from xlva.risk.textbook.tree import Tree, game_value
 from xlva.risk.textbook.tree_hedge import TREE_OUTPUTS, TreePolicy, hedge_on_tree
+from xlva.tabular.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
 from xlva.udfs.arguments import Age, Fee, Mortality, Premium, RollupRate, Spot, Strike, Term, Years
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.hedges import HedgedRider, HedgeOptions, Lives

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 import numpy as np
 
 from xlva.contracts import GMWB
-from xlva.inputs.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
-from xlva.inputs.markets import read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.withdrawals import count_contracts, read_strategy, read_withdrawal_options
 from xlva.numerics.arrays import plain
-from xlva.pricing.withdrawals import GMWB_OUTPUTS, GMWBValuation
+from xlva.pricing.engines.withdrawals import GMWB_OUTPUTS, GMWBValuation
+from xlva.tabular.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
 from xlva.udfs.arguments import Fee, Market, Penalty, Premium, Strategy
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import figures, one_contract, spill

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from xlva.numerics.arrays import Array
-from xlva.pricing.portfolios import FIGURES, Policies, Values
+from xlva.pricing.engines.tables import FIGURES, Policies, Values
 
 OK = "ok"
 COLUMNS = ("id", "status", *FIGURES)

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlva.errors import InputError, naming, shown
-from xlva.inputs.cells import Cell, Cells
-from xlva.inputs.life_tables.words import BOTH
+from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.mortality.words import BOTH
 from xlva.inputs.policies.batches import COLUMNS, Batch
 from xlva.inputs.policies.columns import Columns
 from xlva.inputs.policies.headings import GAN_VALDEZ, LAYOUTS
@@ -24,7 +23,8 @@ from xlva.inputs.policies.terms import completed
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
-from xlva.pricing.portfolios import Policies, SharedTerms, Values, value_policies
+from xlva.pricing.engines.tables import Policies, SharedTerms, Values, value_policies
+from xlva.tabular.cells import Cell, Cells
 
 # Each call of the engine builds its own tables, which takes seconds where there are ratchets.
 BATCH_ROWS = 200_000
@@ -109,7 +109,7 @@ class Book:
             notes.append(f"Dates are read {'day' if order == 'dmy' else 'month'} first.")
         notes += [text.format(rows(count)) for text, count in self._counted.items() if count]
         if self._repeats.count:
-            where, first = rows(self._repeats.count), shown(self._repeats.example)
+            where, first = rows(self._repeats.count), short_repr(self._repeats.example)
             notes.append(f"An earlier id is repeated in {where}, first {first}. Each is valued.")
         return notes
 
@@ -151,7 +151,7 @@ class Book:
 
         def read(cell: Cell) -> int:
             if not (sex := sex_named(cell)):
-                raise InputError(f"sex is {shown(cell)}. Enter male or female, or M or F.")
+                raise InputError(f"sex is {short_repr(cell)}. Enter male or female, or M or F.")
             if sex not in self._sexes:
                 raise InputError(f"sex is {sex}, for which no mortality is given. Add it.")
             return self._sexes.index(sex)

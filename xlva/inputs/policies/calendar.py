@@ -8,12 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlva.errors import InputError, shown
-from xlva.inputs.cells import Cell, as_number
-from xlva.inputs.dates import date_order, read_dates
+from xlva.errors import InputError, short_repr
 from xlva.numerics.arrays import Array
+from xlva.tabular.cells import Cell, as_number
+from xlva.tabular.dates import date_order, day_and_month, read_dates
 
-_DAY_AND_MONTH = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+\d\d")
 # Below this a number is a year or an age rather than a serial number, and up to the next, a month.
 _FIRST_SERIAL, _MONTH_CODES = 2400, (146_000, 1_000_000)
 # The share of the evidence that settles how a file is written. The rest are slips.
@@ -26,7 +25,7 @@ def day_of(name: str, cell: Cell, order: str | None) -> date:
     if isinstance(cell, str) and number is None and not re.search(r"\d{4}", cell):
         if len(re.findall(r"\d+|[^\W\d]+", cell)) > 2 and re.search(r"\d\d", cell):
             raise InputError(
-                f"{name} is {shown(cell)}, whose century is not clear. Write the year in full."
+                f"{name} is {short_repr(cell)}, whose century is not clear. Write the year in full."
             )
     elif number is None or not (number < _FIRST_SERIAL or _is_month_code(number)):
         try:
@@ -34,7 +33,9 @@ def day_of(name: str, cell: Cell, order: str | None) -> date:
         except InputError:
             pass
     how = f" read as {order}" if order and date_order([cell]) else ""
-    raise InputError(f"{name} is {shown(cell)}, which is not a date{how}. Write it as 2024-12-31.")
+    raise InputError(
+        f"{name} is {short_repr(cell)}, which is not a date{how}. Write it as 2024-12-31."
+    )
 
 
 def _is_month_code(number: float) -> bool:
@@ -43,15 +44,13 @@ def _is_month_code(number: float) -> bool:
 
 def is_either_order(cell: object) -> bool:
     """Whether day first and month first make two different dates of it."""
-    parts = _DAY_AND_MONTH.match(cell) if isinstance(cell, str) else None
-    numbers = set(map(int, parts.groups())) if parts else set()
+    numbers = set(day_and_month(cell) or ())
     return len(numbers) == 2 and numbers <= set(range(1, 13))
 
 
 def order_of(cells: Iterable[object], on_firsts: bool) -> str | None:
     """The order that days above 12 show or, with `on_firsts`, that puts dates on the 1st."""
-    found = (_DAY_AND_MONTH.match(cell) for cell in cells if isinstance(cell, str))
-    pairs = {parts[0]: (int(parts[1]), int(parts[2])) for parts in found if parts}
+    pairs = {str(cell)[:8]: pair for cell in cells if (pair := day_and_month(cell))}
     votes = Counter(
         "dmy" if (a == 1 if on_firsts else a > 12) else "mdy"
         for a, b in pairs.values()

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlva.errors import InputError, Limits, shown
-from xlva.inputs.cells import Cell, number, years_or_life
-from xlva.inputs.files.numbers import is_missing, read_numbers
+from xlva.errors import InputError, Limits, short_repr
 from xlva.inputs.policies.calendar import day_of
 from xlva.inputs.policies.sources import Piece, plain_cell
 from xlva.inputs.policies.spellings import Spellings, without_currency
-from xlva.inputs.series import has_unit
 from xlva.numerics.arrays import Array
+from xlva.tabular.cells import Cell, number, years_or_life
+from xlva.tabular.files.numbers import is_missing, read_numbers
+from xlva.tabular.numerals import could_be_thousands
+from xlva.tabular.series import has_unit
 
 # Where "n/a" or a dash says that the term does not apply. Elsewhere it is a value gone missing.
 _MAY_NOT_APPLY = ("rollup", "period", "gmdb", "gmab")
 # As East Asian keyboards type letters and digits.
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _NOT_PLAIN = re.compile(r"[^-+.\deE ]")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Columns:
@@ -72,11 +72,11 @@ class Columns:
 
         def read(cell: Cell) -> float:
             cell = without_currency(cell) if isinstance(cell, str) else cell
-            if not (isinstance(cell, str) and _THOUSANDS_OR_DECIMALS.fullmatch(cell)):
+            if not could_be_thousands(cell):
                 return number(name, cell)
             if not mark:
                 raise InputError(
-                    f"{name} is {shown(cell)}, which could be thousands or decimals. "
+                    f"{name} is {short_repr(cell)}, which could be thousands or decimals. "
                     "Add the option decimal=point or decimal=comma."
                 )
             return read_numbers(name, [cell], mark)[0] or 0.0

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from xlva.errors import InputError, shown
-from xlva.inputs.cells import key
-from xlva.inputs.life_tables.words import words_of
-from xlva.inputs.series import unit_of
+from xlva.errors import InputError, short_repr
+from xlva.tabular.cells import key
+from xlva.tabular.series import unit_of
+from xlva.tabular.text import words_of
 
 OWN, LIFELIB, GAN_VALDEZ = "xlva", "lifelib", "Gan-Valdez"
 DATES = ("birth_date", "issue_date", "maturity_date", "valuation_date")
@@ -113,8 +113,8 @@ def read_headings(row: Sequence[object], ignore: Collection[str]) -> Headings:
             others += [text] if text else []
         elif name in places:
             raise InputError(
-                f"{shown(texts[places[name]])} and {shown(text)} are both the column {name}. "
-                "Rename or remove one."
+                f"{short_repr(texts[places[name]])} and {short_repr(text)} are both the column "
+                f"{name}. Rename or remove one."
             )
         else:
             places[name] = place
@@ -150,7 +150,8 @@ def _check_unknown(text: str, layout: str, found: Collection[str]) -> None:
     remedy = f"add the option ignore={text}"
     if spelled in _SHARED_TERMS:
         raise InputError(
-            f"The column {shown(text)} cannot vary by policy. Give it in the options, and {remedy}."
+            f"The column {short_repr(text)} cannot vary by policy. Give it in the options, and "
+            f"{remedy}."
         )
     if spelled in _UNRELATED or (len(words) > 1 and words[-1] in _LABELS):
         return
@@ -172,6 +173,6 @@ def _check_unknown(text: str, layout: str, found: Collection[str]) -> None:
     for name in (names[each] for each in meant):
         if name not in (*found, "id") and _STANDS_FOR.get(name) not in found:
             raise InputError(
-                f"The column {shown(text)} is not known. If it is {name}, head it so; "
+                f"The column {short_repr(text)} is not known. If it is {name}, head it so; "
                 f"if not, {remedy}."
             )

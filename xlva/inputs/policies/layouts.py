@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from xlva.errors import AGE, AMOUNT, YEARS, InputError, Limits, shown
-from xlva.inputs.cells import Cell, key
+from xlva.errors import AGE, AMOUNT, YEARS, InputError, Limits, short_repr
 from xlva.inputs.policies.columns import Columns
 from xlva.inputs.policies.headings import GAN_VALDEZ, LIFELIB, OWN
 from xlva.inputs.policies.options import LIMITS, BookOptions
 from xlva.inputs.policies.terms import Terms, own_terms, read_benefits, read_times
-from xlva.pricing.portfolios.policies import NONE, RATCHET, ROLLUP
+from xlva.pricing.engines.tables.policies import NONE, RATCHET, ROLLUP
+from xlva.tabular.cells import Cell, key
 
 _WHOLE_LIFE = 9999
 _SINGLE_PREMIUMS = "Only single premiums are valued."
@@ -56,7 +56,7 @@ def _lifelib_terms(columns: Columns, options: BookOptions) -> Terms:
 
 def _single(cell: Cell) -> int:
     if key(str(cell)) != "single":
-        raise InputError(f"premium_type is {shown(cell)}. {_SINGLE_PREMIUMS}")
+        raise InputError(f"premium_type is {short_repr(cell)}. {_SINGLE_PREMIUMS}")
     return 0
 
 
@@ -93,7 +93,7 @@ def _product(cell: Cell) -> int:
     benefit = _OTHER_BENEFITS.get(code[:2]) or _OTHER_BENEFITS.get(code[2:])
     what = f"has {benefit} benefit" if benefit and len(code) == 4 else "is not known"
     valued = ", ".join(_PRODUCTS).upper()
-    raise InputError(f"productType {shown(cell)} {what}. Only these are valued: {valued}.")
+    raise InputError(f"productType {short_repr(cell)} {what}. Only these are valued: {valued}.")
 
 
 def _funds(columns: Columns) -> Terms:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from xlva.errors import InputError, naming
-from xlva.inputs.cells import Cell, Cells, Rows, across, as_number, filled, key, rows_of
-from xlva.inputs.life_tables.choosing import NO_CHOICE, Choice
-from xlva.inputs.life_tables.sources import is_file
-from xlva.inputs.life_tables.words import BOTH, FEMALE, MALE, sex_of, sexes_of
 from xlva.inputs.mortality import load_mortality, read_mortality, tables_by_sex
+from xlva.inputs.mortality.choosing import NO_CHOICE, Choice
+from xlva.inputs.mortality.sources import is_file
+from xlva.inputs.mortality.words import BOTH, FEMALE, MALE, sex_of, sexes_of
 from xlva.lives import Life
+from xlva.tabular.cells import Cell, Cells, Rows, across, as_number, filled, key, rows_of
 
 SEXES = (MALE, FEMALE)
 

@@ -8,15 +8,15 @@ from typing import Any
 
 from xlva.contracts import EXIT_RATE, FEE, ROLLUP
 from xlva.contracts.guarantees import PERIOD
-from xlva.errors import AGE, AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, naming, shown
-from xlva.inputs.cells import Cell, Cells, is_default, key, rows_of
+from xlva.errors import AGE, AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, naming, short_repr
 from xlva.inputs.contracts import OPTIONS, one_of, take_behaviour
-from xlva.inputs.dates import ORDERS
-from xlva.inputs.files.numbers import DECIMALS
-from xlva.inputs.life_tables.words import text_of
 from xlva.inputs.policies.calendar import day_of, is_either_order
 from xlva.inputs.settings import Settings
-from xlva.pricing.portfolios import BASES, SharedTerms
+from xlva.pricing.engines.tables import BASES, SharedTerms
+from xlva.tabular.cells import Cell, Cells, is_default, key, rows_of
+from xlva.tabular.dates import ORDERS
+from xlva.tabular.files.numbers import DECIMALS
+from xlva.tabular.text import text_of
 
 LIMITS = {
     "age": AGE,
@@ -94,7 +94,7 @@ def read_book_options(cells: Cells, outputs: tuple[str, ...] = ()) -> BookOption
 def _valuation_date(cell: Cell, order: str | None) -> date:
     if not order and is_either_order(cell):
         raise InputError(
-            f"valuation_date is {shown(cell)}, which could be day first or month first. "
+            f"valuation_date is {short_repr(cell)}, which could be day first or month first. "
             "Write it as 2024-12-31."
         )
     return day_of("valuation_date", cell, order)

@@ -4,11 +4,11 @@ from itertools import chain, islice
 from pathlib import Path
 
 from xlva.errors import InputError
-from xlva.inputs.cells import MOST_CELLS, choose
-from xlva.inputs.files.reading import Row
-from xlva.inputs.files.spreadsheets import workbook_sheets
-from xlva.inputs.policies.error_cells import error_cells
 from xlva.inputs.policies.headings import MOST_TITLE_ROWS, known_count
+from xlva.tabular.cells import MOST_CELLS, choose
+from xlva.tabular.files.error_cells import error_cells
+from xlva.tabular.files.reading import Row
+from xlva.tabular.files.spreadsheets import workbook_sheets
 
 
 def policy_rows(file: Path, sheet: str | None) -> list[Row]:

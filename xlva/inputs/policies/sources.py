@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 
 from xlva.errors import InputError, naming
-from xlva.inputs.cells import Cell, Cells, key, rows_of
-from xlva.inputs.files import stream_rows
-from xlva.inputs.files.reading import MOST_STREAMED_BYTES, FilePath, Row, opening
-from xlva.inputs.files.spreadsheets import is_workbook
-from xlva.inputs.life_tables.words import text_of
 from xlva.inputs.policies.headings import MOST_TITLE_ROWS, Headings, known_count, read_headings
 from xlva.inputs.policies.options import BookOptions
 from xlva.inputs.policies.sheets import policy_rows
 from xlva.numerics.arrays import Array
+from xlva.tabular.cells import Cell, Cells, key, rows_of
+from xlva.tabular.files import stream_rows
+from xlva.tabular.files.reading import MOST_STREAMED_BYTES, FilePath, Row, opening
+from xlva.tabular.files.spreadsheets import is_workbook
+from xlva.tabular.text import text_of
 
 # Cells of text take some 60 bytes each, so few rows are held as text at once.
 PIECE_ROWS = 20_000

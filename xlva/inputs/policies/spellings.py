@@ -6,24 +6,24 @@ from itertools import chain, islice
 
 import numpy as np
 
-from xlva.errors import InputError, shown
-from xlva.inputs.cells import as_number
-from xlva.inputs.files import decimal_mark
+from xlva.errors import InputError, short_repr
 from xlva.inputs.policies.calendar import MOST, is_either_order, order_of
 from xlva.inputs.policies.headings import DATES, GAN_VALDEZ, Headings
 from xlva.inputs.policies.options import BookOptions
 from xlva.inputs.policies.sources import plain_cell
-from xlva.inputs.series import has_unit
 from xlva.numerics.arrays import Array
+from xlva.tabular.cells import as_number
+from xlva.tabular.files import decimal_mark
+from xlva.tabular.numerals import CURRENCY_SIGNS
+from xlva.tabular.series import has_unit
 
 _SAMPLE = 500
-_CURRENCIES = "$\N{EURO SIGN}\N{POUND SIGN}\N{YEN SIGN} \N{NO-BREAK SPACE}"
 # A fee or roll-up as a decimal is below this, and so is any likely lapse rate.
 _LARGEST_DECIMAL = 0.5
 
 
 def without_currency(text: str) -> str:
-    return text.strip(_CURRENCIES)
+    return text.strip(CURRENCY_SIGNS)
 
 
 class Spellings:
@@ -52,7 +52,7 @@ class Spellings:
             self.order = self.order or order_of(texts, on_firsts=False)
             if not self.order and (unsure := next(filter(is_either_order, texts), None)):
                 raise InputError(
-                    f"The date {shown(unsure)} could be day first or month first. "
+                    f"The date {short_repr(unsure)} could be day first or month first. "
                     "Add the option dates=dmy or dates=mdy."
                 )
         return self.order
@@ -68,9 +68,9 @@ class Spellings:
                     return unit
                 if np.quantile(bare[bare > 0], MOST) < _LARGEST_DECIMAL:
                     raise InputError(
-                        f"The heading {shown(self._headings.typed[name])} leaves it open whether "
-                        f"{bare[bare > 0][0]:g} is a decimal already. Head it {name}, and enter "
-                        "2% as 2% or 0.02."
+                        f"The heading {short_repr(self._headings.typed[name])} leaves it open "
+                        f"whether {bare[bare > 0][0]:g} is a decimal already. Head it {name}, and "
+                        "enter 2% as 2% or 0.02."
                     )
             self._units[name] = unit
         return self._units[name]

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from xlva.errors import InputError
-from xlva.inputs.cells import Cell, as_number, choose, key
 from xlva.inputs.contracts import in_whole_months
 from xlva.inputs.policies.calendar import years_between
 from xlva.inputs.policies.columns import Columns
 from xlva.inputs.policies.options import LIMITS, BookOptions
 from xlva.numerics.arrays import Array
-from xlva.pricing.portfolios import BASES
-from xlva.pricing.portfolios.policies import GREATER, NONE, ROLLUP
+from xlva.pricing.engines.tables import BASES
+from xlva.pricing.engines.tables.policies import GREATER, NONE, ROLLUP
+from xlva.tabular.cells import Cell, as_number, choose, key
 
 # Arrays by the name of a field of `Policies`, and `count`.
 Terms = dict[str, Array]

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlva.contracts import CONTINUOUS, Contract, Guarantee
-from xlva.errors import InputError, Limits, check_choice, naming, shown
+from xlva.errors import InputError, Limits, check_choice, naming, short_repr
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats, over_time
 from xlva.pricing import Valuation
 from xlva.pricing.batches import grid_shape, life_for
-from xlva.pricing.exits import exits, term_in_years
-from xlva.pricing.shortfall import account_worth, shortfall
+from xlva.pricing.decrements import exits, term_in_years
+from xlva.pricing.engines.analytic.shortfall import account_worth, shortfall
 
 CLAIMS = ("benefit", "guarantee")
 MATURITY = "maturity"
@@ -35,7 +35,9 @@ class Benefit:
     def __post_init__(self) -> None:
         SHARE.check_one("share", self.share)
         if not isinstance(self.guarantee, Guarantee | None):
-            raise InputError(f"guarantee is {shown(self.guarantee)}. Give one such as Rollup().")
+            raise InputError(
+                f"guarantee is {short_repr(self.guarantee)}. Give one such as Rollup()."
+            )
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ _NOTHING = Benefit(share=0.0)
 
 def _check_contract(contract: Contract) -> None:
     if not isinstance(contract, Contract):
-        raise InputError(f"contract is {shown(contract)}. Give an xlva.Contract.")
+        raise InputError(f"contract is {short_repr(contract)}. Give an xlva.Contract.")
     if grid_shape(contract):
         raise InputError("contract is a grid, but a hedge is for one contract. Give single values.")
     if contract.frequency != CONTINUOUS:
@@ -167,9 +169,11 @@ def _check_benefits(contract: Contract, benefits: Mapping[str, Benefit]) -> None
         if name == MATURITY and benefit.rates:
             raise InputError("maturity has rates, but is paid to all who stay. Leave them out.")
         if name != MATURITY and not benefit.rates:
-            raise InputError(f'{shown(name)} has no rates. Give some, or name it "{MATURITY}".')
+            raise InputError(
+                f'{short_repr(name)} has no rates. Give some, or name it "{MATURITY}".'
+            )
         if benefit.guarantee and grid_shape(contract.but(death=benefit.guarantee)):
-            raise InputError(f"{shown(name)} has a grid of roll-up rates. Give one rate.")
+            raise InputError(f"{short_repr(name)} has a grid of roll-up rates. Give one rate.")
     causes = len(benefits) - (MATURITY in benefits)
     if not 0 < causes <= MOST_BENEFITS:
         raise InputError(f"decrements has {causes} causes of leaving. Give 1 to {MOST_BENEFITS}.")

@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlva.contracts import ROUNDING, LockIn, Ratchet, Rollup
+from xlva.contracts import DATE_TOLERANCE, LockIn, Ratchet, Rollup
 from xlva.errors import YEARS, InputError
 from xlva.markets.diffusion import Diffusion, GeometricBrownian
 from xlva.numerics.arrays import Array, floats
+from xlva.numerics.cubic import lagrange_stencils
 from xlva.risk.hedging.claim import Benefit, Claim
 
 MOST_RATCHETS = 1200
@@ -18,7 +19,7 @@ _REACH = 6.0
 _NODES_A_STRETCH, _STEPS_A_YEAR, _FEWEST_STEPS, _LEVELS = 16, 2, 16, 8
 
 
-class Grid:
+class IndexMesh:
     """Holds today's money, per unit of `size`, in arrays of (..., level of base, node of index).
 
     Every spacing is that of the coarsest grid over `split`. `tilt` reaches further, in deviations.
@@ -97,17 +98,19 @@ class Grid:
         rows = np.flatnonzero((z > self._z[0]) & (z < self._z[-1]))
         if not rows.size:
             return values
-        nodes, weights = _cubic(self._z, z[rows])
+        nodes, weights = lagrange_stencils(self._z, z[rows])
         known = meets[rows]
         at_the_money = (values[rows[:, None], nodes] * weights).sum(axis=1) / known**degree
-        nodes, weights = _cubic(np.log(known), np.log(self.index.clip(known[0], known[-1])))
+        nodes, weights = lagrange_stencils(
+            np.log(known), np.log(self.index.clip(known[0], known[-1]))
+        )
         lift = (at_the_money[nodes] * weights).sum(axis=1) * self.index**degree - values
         excess = self.index - meets[:, None]
         slope = np.gradient(lift, axis=1) / self._cell
         return values + lift * (excess > 0) + slope * _kink(excess, self._cell) * self.paid
 
     def today(self, values: Array) -> float:
-        nodes, weights = _cubic(self._z, self._law.coordinate(np.ones(1)))
+        nodes, weights = lagrange_stencils(self._z, self._law.coordinate(np.ones(1)))
         return float((values[0, nodes] * weights).sum())
 
     def _discount(self, time: float) -> float:
@@ -125,12 +128,14 @@ class Grid:
         opening = min(horizon, 1) * 0.25 ** np.arange(4)
         others = np.unique(np.concatenate([opening, self._claim.birthdays()]))
         fixed = np.concatenate([[0], dates, [horizon]])
-        apart = np.abs(others[:, None] - fixed).min(axis=1) > ROUNDING
+        apart = np.abs(others[:, None] - fixed).min(axis=1) > DATE_TOLERANCE
         breaks = np.union1d(fixed, others[apart & (others > 0) & (others < horizon)]).tolist()
         a_year = max(_STEPS_A_YEAR, _FEWEST_STEPS / horizon)
         spans = []
         for start, end in pairwise(breaks):
-            even = np.linspace(0, 1, math.ceil((end - start) * a_year - ROUNDING / 2) * split + 1)
+            even = np.linspace(
+                0, 1, math.ceil((end - start) * a_year - DATE_TOLERANCE / 2) * split + 1
+            )
             # A put struck at the money, today or by a ratchet, is smooth in the root of time.
             share = even**2 if start == 0 or start in self._dates else even
             spans.append(start * (1 - share) + end * share)
@@ -180,13 +185,3 @@ def _kink(excess: Array, cell: Array) -> Array:
     """
     near = np.maximum(cell - np.abs(excess), 0)
     return near * np.square(near / np.maximum(cell, 1e-300)) / 6
-
-
-def _cubic(knots: Array, points: Array) -> tuple[Array, Array]:
-    """For each point, the nearest four knots, or all if fewer, and Lagrange's weights on them."""
-    order = min(knots.size, 4)
-    first = (np.searchsorted(knots, points) - 2).clip(0, knots.size - order)
-    nodes = first[:, None] + np.arange(order)
-    x, same = knots[nodes], np.eye(order, dtype=bool)
-    factors = (points[:, None] - x)[:, None, :] / (x[:, :, None] - x[:, None, :] + same)
-    return nodes, np.where(same, 1, factors).prod(axis=2)

@@ -7,13 +7,13 @@ from typing import cast
 
 import numpy as np
 
-from xlva.contracts import ROUNDING
+from xlva.contracts import DATE_TOLERANCE
 from xlva.errors import InputError
 from xlva.lives import StochasticGompertz
 from xlva.markets.diffusion import Diffusion
 from xlva.numerics.arrays import Array, floats
 from xlva.risk.hedging.claim import Claim
-from xlva.risk.hedging.grid import Grid
+from xlva.risk.hedging.grid import IndexMesh
 
 # Grids are refined until two extrapolations agree to _AIM, or one has _BUDGET nodes times steps.
 # A figure that is then still uncertain by _TOLERATED goes on to _MOST, or is refused.
@@ -58,7 +58,7 @@ def superhedging_price(claim: Claim) -> float:
 
 def _can_leave(claim: Claim) -> Array:
     """By each cause."""
-    return (claim.surviving(floats([claim.horizon]))[:, 0] < 1) & (claim.horizon > ROUNDING)
+    return (claim.surviving(floats([claim.horizon]))[:, 0] < 1) & (claim.horizon > DATE_TOLERANCE)
 
 
 def _steps(claim: Claim, edges: Array) -> Iterator[tuple[float, float, Array]]:
@@ -71,7 +71,7 @@ def _steps(claim: Claim, edges: Array) -> Iterator[tuple[float, float, Array]]:
     return zip(edges[-2::-1].tolist(), edges[:0:-1].tolist(), chances.T[::-1], strict=True)
 
 
-def _variance(claim: Claim, grid: Grid, sharpe: float) -> float:
+def _variance(claim: Claim, grid: IndexMesh, sharpe: float) -> float:
     """Carries back, for a life in force, the reserve and the variance of the costs to come."""
     both, later = np.zeros((2, *grid.shape)), claim.horizon
     both[0] = grid.paid * grid.benefit(claim.at_maturity, later)
@@ -92,14 +92,14 @@ def _variance(claim: Claim, grid: Grid, sharpe: float) -> float:
     return grid.today(both[1])
 
 
-def _real_world(claim: Claim, grid: Grid, sharpe: float, time: float) -> Array:
+def _real_world(claim: Claim, grid: IndexMesh, sharpe: float, time: float) -> Array:
     """Girsanov's density at each node, times the weight of a sum at risk at `time`."""
     variance = _law(claim).variance(0, time)
     brownian = (np.log(grid.index) + variance / 2) * math.sqrt(time / variance)
     return np.exp(sharpe * brownian - sharpe**2 * (claim.horizon - time / 2))
 
 
-def _american(claim: Claim, grid: Grid) -> float:
+def _american(claim: Claim, grid: IndexMesh) -> float:
     """Ikonen and Toivanen's splitting: `push` is the income that keeps the value on the payoff."""
     value, push = np.zeros((2, *grid.shape))
     value += grid.paid * grid.benefit(claim.at_maturity, claim.horizon)
@@ -120,19 +120,19 @@ def _american(claim: Claim, grid: Grid) -> float:
             held = grid.back(value, start, end, income) - income
             # Where the index at 0 ends all payment, a life can still leave just before.
             value = np.maximum(grid.paid * held, best(chances, start))
-            push = (value - held) / max(end - start, ROUNDING)
+            push = (value - held) / max(end - start, DATE_TOLERANCE)
         value = grid.before_ratchet(value, float(edges[0]))
     return grid.today(value)
 
 
 @np.errstate(over="ignore", invalid="ignore", divide="ignore")
 def _extrapolated(
-    name: str, claim: Claim, solve: Callable[[Grid], float], degree: int, tilt: float = 0.0
+    name: str, claim: Claim, solve: Callable[[IndexMesh], float], degree: int, tilt: float = 0.0
 ) -> float:
     """Richardson's extrapolation, of a figure in money to the power `degree`."""
     solved: list[float] = []
     while True:
-        grid = Grid(claim, _law(claim), 2 ** len(solved), tilt)
+        grid = IndexMesh(claim, _law(claim), 2 ** len(solved), tilt)
         solved.append(solve(grid))
         if len(solved) < 3:
             continue

@@ -2,7 +2,7 @@
 
 import math
 
-from xlva.errors import InputError, Limits, shown
+from xlva.errors import InputError, Limits, short_repr
 from xlva.risk.hedging import Claim, Hedge
 from xlva.risk.hedging.residual import intrinsic_risk
 from xlva.risk.textbook.real_world import flat_black_scholes
@@ -16,7 +16,8 @@ def indifference(claim: Claim, lives: float, aversion: float, beta: float) -> fl
     AVERSION.check_one("aversion", aversion)
     if not isinstance(beta, int | float) or beta not in (1, 0.5):
         raise InputError(
-            f"beta is {shown(beta)}. Enter 1 to load the variance, or 0.5 the standard deviation."
+            f"beta is {short_repr(beta)}. Enter 1 to load the variance, or 0.5 the standard "
+            "deviation."
         )
     _, sharpe = flat_black_scholes(claim.market, "the indifference premium")
     value, variance = Hedge(claim, lives).value, lives * intrinsic_risk(claim, sharpe)

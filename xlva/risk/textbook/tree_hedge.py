@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from xlva.contracts import Guarantee, Ratchet, Rollup
-from xlva.errors import AGE, AMOUNT, InputError, Limits, check_choice, shown
+from xlva.errors import AGE, AMOUNT, InputError, Limits, check_choice, short_repr
 from xlva.lives import Life
 from xlva.numerics.arrays import Array, floats, over_time
 from xlva.risk.hedging import CLAIMS, LIVES
@@ -42,8 +42,8 @@ class TreePolicy:
         is_rollup = isinstance(self.guarantee, Rollup) and not np.ndim(self.guarantee.rate)
         if not is_rollup and self.guarantee != Ratchet(self.step):
             raise InputError(
-                f"guarantee is {shown(self.guarantee)}. On a tree, give one roll-up, or a ratchet "
-                "whose period is the step."
+                f"guarantee is {short_repr(self.guarantee)}. On a tree, give one roll-up, or a "
+                "ratchet whose period is the step."
             )
 
 

@@ -1,6 +1,0 @@
-"""The one reader of tabular files: CSV, text, xlsx, xls and ods, known by their content."""
-
-from xlva.inputs.files.numbers import decimal_mark, read_numbers
-from xlva.inputs.files.reading import read_sheets, stream_rows
-
-__all__ = ["decimal_mark", "read_numbers", "read_sheets", "stream_rows"]

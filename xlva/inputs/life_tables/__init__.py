@@ -1,1 +1,0 @@
-"""Mortality tables in the layouts that statistical offices and actuaries publish."""

@@ -1,0 +1,1 @@
+"""Markets from settings, and the curves, histories and quotes that they are fitted to."""

@@ -1,0 +1,111 @@
+"""Market quotes by term: deposits, swaps and par yields, and implied volatilities."""
+
+import numpy as np
+
+from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.records import INTEREST, Field, choice, listed, read_fields, read_source
+from xlva.inputs.settings import Settings
+from xlva.markets import Curve
+from xlva.numerics.arrays import Array, floats
+from xlva.tabular.cells import Cell, Cells, Rows, across, as_number, as_tenor, choose
+from xlva.tabular.dates import is_written_date
+from xlva.tabular.numerals import UNITS_A_YEAR
+
+MOST_QUOTES = 1000
+VOLATILITIES = {"decimal": (0.0, 2.0), "percent": (2.0, 200.0)}
+
+_TERM = r"\b(terms?|tenors?|maturit\w+|expir\w+|years?|months?|days?)\b"
+_FREQUENCIES = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
+_KINDS = {"deposit": True, "depo": True, "cash": True, "bill": True,
+          "swap": False, "irs": False, "par": False, "par_yield": False, "bond": False}  # fmt: skip
+
+
+def read_curve_quotes(source: Cells, options: Cells = None) -> tuple[Array, Array, Array]:
+    """Terms, rates, and the years between the payments of each."""
+    rows, settings = read_source("quotes", source, options, ("frequency", "unit"))
+    with naming("quotes"):
+        if isinstance(source, Curve) and "frequency" not in settings:
+            raise InputError("Say how often coupons are paid: frequency=2 for US Treasury yields.")
+        fields = read_fields(_down(rows), is_tenor, settings)
+        if sum(any(map(is_written_date, field.lines)) for field in fields) > 1:
+            raise InputError("There are many dates. Select one, or pick it with xlva.par_yields.")
+        words = [f for f in fields if not any(map(as_tenor, f.cells))]
+        terms, field = _terms_and_values([f for f in fields if f not in words], "rates")
+        if field.says(r"\b(zero|spot|forwards?|discount)\b"):
+            raise InputError(
+                f"The column is headed {field.name}. Give deposit rates, swap rates or par yields: "
+                "zero rates need no fit, and go straight into a market's rate."
+            )
+        rates = field.rates(INTEREST, choice(settings, "unit", INTEREST), "unit")
+        periods = np.where(_deposits(words, terms.size), terms, 1 / _frequency(settings))
+        quoted = ~np.isnan(rates)
+        return terms[quoted], rates[quoted], periods[quoted]
+
+
+def read_implied(source: Cells, options: Cells = None) -> Curve:
+    rows, settings = read_source("implied", source, options, ("unit",))
+    with naming("implied"):
+        fields = read_fields(_down(rows), is_tenor, settings)
+        terms, field = _terms_and_values(fields, "volatilities")
+        vols = field.rates(VOLATILITIES, choice(settings, "unit", VOLATILITIES), "unit")
+        return Curve(terms[~np.isnan(vols)], vols[~np.isnan(vols)])
+
+
+def is_tenor(cell: Cell) -> bool:
+    """Whether the cell is a term that could not pass for a plain number."""
+    return as_number(cell) is None and as_tenor(cell) is not None
+
+
+def terms_of(field: Field) -> Array:
+    check_count(len(field.cells))
+    unit = next((x[0] for x in ("month", "week", "day") if field.says(rf"\b{x}s?\b")), "y")
+    terms = []
+    for cell in field.cells:
+        if (term := as_tenor(cell)) is None:
+            what = "a blank" if cell is None else short_repr(cell)
+            raise InputError(f"{field.name} has {what}. Enter years, or a term such as 6M or 10Y.")
+        terms.append(term if is_tenor(cell) else term / UNITS_A_YEAR[unit])
+    return floats(terms)
+
+
+def check_count(quotes: int) -> None:
+    if quotes > MOST_QUOTES:
+        raise InputError(f"There are {quotes:,} quotes; the limit is {MOST_QUOTES:,}. Give fewer.")
+
+
+def _down(rows: Rows) -> Rows:
+    """A bare row of rising terms over a row of decimals runs across, however short it is."""
+    if len(rows) != 2 or len(rows[0]) < 3:
+        return rows
+    terms, quotes = (np.array([as_number(cell) for cell in row], float) for row in rows)
+    return across(rows) if np.all(np.diff(terms) > 0) and np.all(np.abs(quotes) < 1) else rows
+
+
+def _terms_and_values(fields: list[Field], what: str) -> tuple[Array, Field]:
+    if len(fields) != 2:
+        raise InputError(f"The columns are {listed(fields)}. Select two: terms, and their {what}.")
+    terms, values = sorted(
+        fields, key=lambda f: (not any(map(is_tenor, f.cells)), not f.says(_TERM))
+    )
+    years = terms_of(terms)
+    if years.max() < 0.5 and not terms.lines and not any(map(is_tenor, terms.cells)):
+        raise InputError(f"The longest term would be {years.max():g} years. Put the terms first.")
+    if np.isnan(values.numbers()).all():
+        raise InputError(f"There are terms but no {what}. Fill them in.")
+    return years, values
+
+
+def _deposits(words: list[Field], count: int) -> Array:
+    """Any column of words says which quotes are deposits."""
+    kinds = [field for field in words if field.says("kind|type|instrument")] or words
+    if not kinds:
+        return np.zeros(count, bool)
+    return np.array([_KINDS[choose("The kind", cell, _KINDS)] for cell in kinds[0].cells])
+
+
+def _frequency(settings: Settings) -> int:
+    if "frequency" not in settings:
+        return 1
+    by_figure = {str(count): count for count in _FREQUENCIES.values()}
+    spelled = str(settings.one("frequency")).removesuffix(".0")
+    return (_FREQUENCIES | by_figure)[choose("frequency", spelled, _FREQUENCIES | by_figure)]

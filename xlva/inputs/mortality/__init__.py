@@ -1,0 +1,150 @@
+"""The `mortality` argument."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from xlva.errors import InputError, naming
+from xlva.inputs.models import build, setting_names
+from xlva.inputs.mortality.choosing import NO_CHOICE, Choice, matching, pick
+from xlva.inputs.mortality.ranges import table_from_range
+from xlva.inputs.mortality.soa import soa_scale, soa_table, soa_tables
+from xlva.inputs.mortality.sources import file_table, file_tables, is_file, named_table
+from xlva.inputs.mortality.words import FEMALE, MALE
+from xlva.inputs.settings import Settings
+from xlva.lives import (
+    LAWS,
+    Improvement,
+    ImprovementScale,
+    Life,
+    Makeham,
+    NoMortality,
+    StochasticGompertz,
+    Table,
+)
+from xlva.lives.table import FRACTIONAL
+from xlva.tabular.caching import cached_by_value
+from xlva.tabular.cells import Cell, Cells, Rows, as_number, filled, key, rows_of, with_index
+
+_PROJECTION = ("improvement", "base_year", "year", "projection")
+_TABLE_SETTINGS = ("table", "column", "scale", "select", "fractional", *_PROJECTION)
+_TEXTBOOK_MAKEHAM = ("A", "b", "c")
+MORTALITY_SETTINGS = (
+    "law",
+    *setting_names([*LAWS.values(), StochasticGompertz]),
+    "A",
+    "c",
+    *_TABLE_SETTINGS,
+)
+
+
+@cached_by_value
+def read_mortality(cells: Cells) -> Life:
+    if isinstance(cells, Life):
+        return cells
+    rows = filled(rows_of("mortality", with_index(cells)))
+    if not rows or rows == ((0.0,),):
+        raise InputError(
+            "mortality is blank. Give a range of ages and q, an SOA table's number or name, "
+            'a law such as "law=Gompertz; m=86; b=10", or "none".'
+        )
+    with naming("mortality"):
+        if _holds_settings(rows):
+            settings = Settings(rows, MORTALITY_SETTINGS)
+            return _table(settings) if "table" in settings else _law(settings)
+        if len(rows) > 1 or len(rows[0]) > 1:
+            return table_from_range(rows)
+        spelled = key(str(rows[0][0]))
+        if spelled in map(key, LAWS):
+            return _law(
+                Settings((("law", spelled),), MORTALITY_SETTINGS)
+            )  # Which names what the law needs
+        return NoMortality() if spelled == "none" else soa_table(rows[0][0])
+
+
+def load_mortality(source: Cells, choice: Choice = NO_CHOICE) -> Life:
+    """As `read_mortality`, or from a file. It is for Python and commands: no cell reads a file."""
+    if is_file(source):
+        return file_table(source, choice)
+    if choice == NO_CHOICE:
+        return read_mortality(source)
+    if not isinstance(source, str | int | float) or "=" in str(source):
+        raise InputError(
+            "sex, year, column, per and decimal apply to a file or an SOA table's name or number. "
+            "Leave them out."
+        )
+    return soa_table(str(source), choice)
+
+
+def tables_by_sex(source: str, choice: Choice) -> dict[str, Table]:
+    """A file's or SOA name's table for each sex that it has. One of neither sex serves both."""
+    from_file = is_file(source)
+    with naming(str(Path(source)) if from_file else source):
+        found = (file_tables if from_file else soa_tables)(source, choice)
+        held = {choice.sex} if choice.sex else {each.sex for each in matching(found, choice)}
+        sexes = [sex for sex in (MALE, FEMALE) if sex in held]
+        chosen = {sex: pick(found, replace(choice, sex=sex)) for sex in sexes}
+        origin = source if from_file else "the Society of Actuaries"
+        return {
+            sex: named_table(origin, each)
+            for sex, each in (chosen or dict.fromkeys((MALE, FEMALE), pick(found, choice))).items()
+        }
+
+
+def _holds_settings(rows: Rows) -> bool:
+    if len(rows) == 1 == len(rows[0]):
+        return "=" in str(rows[0][0])
+    # A table of ages may have a title such as "Table: 2012 IAM", but it has two lines of numbers.
+    edge = (*rows[0], *(row[0] for row in rows))
+    named = any(key(str(cell).partition("=")[0]) in ("law", "table") for cell in edge)
+    numbers = [[as_number(cell) is not None for cell in row] for row in rows]
+    return named and (max(map(sum, numbers)) < 2 or sum(map(any, numbers)) < 2)
+
+
+def _law(settings: Settings) -> Life:
+    if "law" not in settings:
+        raise InputError(f"Neither a table nor a law is named. Add law= one of: {', '.join(LAWS)}.")
+    law = settings.choice("law", [*LAWS, "constant_force"]).removesuffix("_force")
+    if LAWS[law] is Makeham and ("A" in settings or "c" in settings):
+        owner = "law=Makeham written as A + B c^x"
+        settings.allow_only(("law", *_TEXTBOOK_MAKEHAM, "scale"), owner)
+        settings.require(_TEXTBOOK_MAKEHAM, owner)
+        scale = settings.number("scale") if "scale" in settings else 1.0
+        return Makeham.from_textbook(*map(settings.number, _TEXTBOOK_MAKEHAM)).scaled(scale)
+    if law == "Gompertz" and any(name in settings for name in ("k", "gamma", "sigma")):
+        return build(StochasticGompertz, settings, "law=Gompertz with improvement", also=["law"])
+    return build(LAWS[law], settings, f"law={law}", also=["law"])
+
+
+def _table(settings: Settings) -> Table:
+    settings.allow_only(_TABLE_SETTINGS, "a table")
+    # Without a projection, the year picks one of a table by age and year.
+    is_projected = any(name in settings for name in _PROJECTION if name != "year")
+    year = settings.one("year") if "year" in settings and not is_projected else None
+    column = settings.one("column") if "column" in settings else None
+    table = soa_table(settings.one("table"), Choice.of(year=year, column=column))
+    if "select" in settings and not settings.flag("select"):
+        table = replace(table, select=())
+    if "scale" in settings:
+        table = table.scaled(settings.number("scale"))
+    if "fractional" in settings:
+        table = table.between_birthdays(settings.choice("fractional", FRACTIONAL))
+    if is_projected:
+        table = replace(table, improvement=_improvement(settings))
+    return table
+
+
+def _improvement(settings: Settings) -> Improvement:
+    settings.require(("improvement", "base_year", "year"), "An improved table")
+    projections = ("generational", "static")
+    return Improvement(
+        _scale(settings.one("improvement")),
+        settings.whole("base_year"),
+        settings.whole("year"),
+        settings.choice("projection", projections) if "projection" in settings else projections[0],
+    )
+
+
+def _scale(cell: Cell) -> ImprovementScale | float:
+    """A flat rate, or an SOA scale: their numbers all have three digits or more."""
+    rate = as_number(cell)
+    return rate if rate is not None and rate < 100 else soa_scale(cell)

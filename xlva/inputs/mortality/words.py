@@ -1,0 +1,140 @@
+"""What headings and labels say: ages, sexes, years and life table functions."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from xlva.tabular.cells import Cell, as_number
+from xlva.tabular.text import text_of, unaccented, words_of
+
+MALE, FEMALE, BOTH = "male", "female", "both"
+# What a column holds. The first four give q, and are preferred in this order.
+Q, P, M, L, OTHER, UNNAMED = "q(x)", "p(x)", "m(x)", "l(x)", "other", "unnamed"
+
+# The first and last calendar year.
+Period = tuple[int, int]
+
+_AGE = re.compile(
+    r"(?:age|alter|y|y_ge|>=?|\N{GREATER-THAN OR EQUAL TO})?\s*(?P<age>\d{1,3})"
+    r"(?:\s*(?:-|\N{EN DASH}|to)\s*\d{1,3})?(?!.*(?:day|week|mon|tag|jour|mois|%))\D{0,25}"
+)
+_FIRST_YEAR_OF_LIFE = re.compile(r"(<|y_lt|under|unter|less than|moins d.) ?1\b\D{0,8}")
+_OPEN_AGE = re.compile(r"[+>\N{GREATER-THAN OR EQUAL TO}]|over|older|more|mehr|lter$|plus|mas|_ge")
+_AGE_HEADING = re.compile(r"\b(ages?|alter\w*|edad|eta|idade|leeftijd|alder|wiek|ika)\b|^\[?x\]?$")
+_SEXES = {
+    MALE: r"males?|men|m\S{1,2}nn(lich|er)|hommes?|masculin[oe]?|hombres?|varones|maschi|uomini"
+    r"|mannen|homens",
+    FEMALE: r"females?|women|weiblich|frau(en)?|femmes?|femi?e?nin[oe]?|mujer(es)?|femmine|donne"
+    r"|vrouwen|mulheres",
+    BOTH: r"both( sexes)?|unisex|blend(ed)?|^(total|persons|insgesamt|ensemble)$",
+}
+# Male, then female. A letter means a sex only beside its partner: M is also "mujeres", or m(x).
+_LETTERS = (("m", "f"), ("m", "w"), ("m", "v"), ("m", "k"), ("h", "f"), ("h", "m"), ("qx", "qy"),
+            ("lx", "ly"))  # fmt: skip
+_YEAR = r"(?:1[6-9]|2[0-2])\d\d"
+_PERIOD = re.compile(
+    rf"(?<![\d.,/])({_YEAR})(?: ?(?:[-/_\N{{EN DASH}}]|to|bis) ?({_YEAR}|\d\d))?"
+    r"(?![^\W_]|[-/.,]\d)"
+)
+_SYMBOL = r"(?<![a-z])%s[ _(\[]*x(?![a-z])|^%s$"
+_FUNCTIONS = (
+    (OTHER, r"margin of error|standard (error|dev)|confidence"),
+    (Q, _SYMBOL % ("n?q", "q") + r"|(?<![a-z])qy?(?![a-z\d])|probabilit\w+ (of|de|di) (d|m)"
+        r"|(death|mortality) prob|sterbewahrsch|quotient|sterftekans|probdeath"),
+    (P, _SYMBOL % ("p", "p") + r"|(?<!cumulative )survival (prob|rate)|probability of surviv"
+        r"|berlebenswahrsch"),
+    (M, _SYMBOL % ("n?m", "m") + r"|central (death |mortality )?rate|death rates \((period|cohort)"
+        r"|age.specific (death|mortality) rate|sterbeziffer"),
+    (L, _SYMBOL % ("l", r"l\W?y?\W?") + r"|survivors|surviving|number of lives|berlebende"
+        r"|survivants|supervivientes|sopravviventi"),
+    (OTHER, _SYMBOL % ("([adetncs]|mu|\N{GREEK SMALL LETTER MU})", "([det]|mu)")
+        + r"|force of mort|hazard|expectancy|erwartung|^(number of )?deaths$|^exposure"
+        r"|fa[ck]tor|\bratios?\b|anteil"),
+)  # fmt: skip
+_NOT_MORTALITY = re.compile(
+    r"lapse|surrender|withdrawal|storno|rachat|persistency|turnover|termination|(?<!death )claim"
+    r"|incidence|inception|morbidity|recovery|remarriage|fertility|retirement rate"
+    r"|improvement (rate|scale|factor)|projection scale|^improvement$"
+)
+_MORTALITY = re.compile(r"mortalit|life table|death|sterb")
+
+
+@lru_cache(maxsize=1024)
+def age_of(cell: Cell) -> float | None:
+    """The age that a label starts at.
+
+    >>> [age_of(label) for label in ("65 Jahre", "110+", "0-1", "under 1 year", "2019", "Total")]
+    [65.0, 110.0, 0.0, 0.0, None, None]
+    """
+    age = as_number(cell)
+    if age is None and isinstance(cell, str):
+        if _FIRST_YEAR_OF_LIFE.fullmatch(unaccented(cell)):
+            return 0.0
+        age = float(found["age"]) if (found := _AGE.fullmatch(unaccented(cell))) else None
+    return age if age is not None and 0 <= age <= 150 else None
+
+
+def is_open_age(cell: Cell) -> bool:
+    return as_number(cell) is None and bool(_OPEN_AGE.search(unaccented(text_of(cell))))
+
+
+def heads_ages(cell: Cell) -> bool:
+    words = unaccented(text_of(cell)).replace("_", " ")
+    is_short = len(words) < 40 and not re.search(r"\b(by|nach|par|between)\b", words)
+    return is_short and bool(_AGE_HEADING.search(words)) and function_of(words) == UNNAMED
+
+
+@lru_cache(maxsize=1024)
+def sex_of(text: str) -> str | None:
+    words = unaccented(text).replace("_", " ")
+    named = [sex for sex, names in _SEXES.items() if re.search(rf"\b(q ?x? ?)?({names})\b", words)]
+    return BOTH if len(named) > 1 else next(iter(named), None)
+
+
+def sexes_of(texts: Iterable[str]) -> dict[str, str | None]:
+    """The sex that each of several headings or labels names, in a word or a letter."""
+    words = {text: set(words_of(re.sub(r"\((?=[xy]\))|_(?=[xy]\b)", "", text))) for text in texts}
+    used = set[str]().union(*words.values())
+    pair = next((pair for pair in _LETTERS if used.issuperset(pair)), ())
+    sexes = {}
+    for text, its in words.items():
+        lettered = [sex for sex, letter in zip((MALE, FEMALE), pair, strict=False) if letter in its]
+        sexes[text] = sex_of(text) or (lettered[0] if len(lettered) == 1 else None)
+    return sexes
+
+
+@lru_cache(maxsize=1024)
+def period_of(text: str) -> Period | None:
+    """The one year or span of years in the text.
+
+    >>> period_of("ADSt 1999/01 M"), period_of("q2019"), period_of("as at 31.12.2025")
+    ((1999, 2001), (2019, 2019), None)
+    """
+    found = set(_PERIOD.findall(text))
+    if len(found) != 1:
+        return None
+    first, last = found.pop()
+    span = int(last) - int(first) if len(last) == 4 else (int(last or first) - int(first)) % 100
+    return int(first), int(first) + span
+
+
+def is_period(text: str) -> bool:
+    return bool(_PERIOD.fullmatch(text.rstrip("+-*")))
+
+
+@lru_cache(maxsize=1024)
+def function_of(text: str) -> str:
+    return next((kind for kind, words in _FUNCTIONS if re.search(words, unaccented(text))), UNNAMED)
+
+
+def function_in_title(title: str) -> str:
+    """In a title or a sheet's name, M is more likely men, and MX Mexico."""
+    return function_of(re.sub(r"^.$|\b[A-Z]X\b", "", title))
+
+
+def other_subject(heading: str, titles: str) -> str | None:
+    """The word that shows a table to be of lapses, claims or the like."""
+    found = _NOT_MORTALITY.search(unaccented(heading))
+    if not found and not _MORTALITY.search(unaccented(f"{heading} {titles}")):
+        found = _NOT_MORTALITY.search(unaccented(titles))
+    return found[0] if found else None

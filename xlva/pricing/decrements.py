@@ -1,0 +1,177 @@
+"""When policies leave, by death or lapse, and in what numbers."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, Contract, LockIn
+from xlva.contracts.guarantees import part_of_step_gone
+from xlva.errors import InputError
+from xlva.lives import Life
+from xlva.numerics.arrays import Array, floats, join, over_time
+from xlva.numerics.quadrature import gauss, stieltjes_weights
+
+NODES_PER_STEP = 14
+MOST_STEPS = 2_000_000
+# A put near the money changes fastest just after today, so continuous time starts in small steps.
+_FIRST_STEPS = 0.25 ** np.arange(1, 11)
+
+
+@dataclass(frozen=True)
+class Exits:
+    """Probabilities per policy in force today. Time runs along the last axis of every array.
+
+    `edges` bound the steps, and `in_force` belongs to them. `deaths` and `lapses` are paid at
+    `times`: one for each step, its end, or in continuous time several quadrature nodes for each.
+    In a grid of contracts, the shorter ones end in steps of no length.
+    """
+
+    edges: Array
+    in_force: Array
+    policy_year: Array
+    times: Array
+    deaths: Array
+    lapses: Array
+
+    @property
+    def nodes(self) -> int:
+        return self.times.shape[-1] // self.policy_year.shape[-1]
+
+    def spread(self, by_step: Array) -> Array:
+        """A step's value at each of its payment times."""
+        return by_step if self.nodes == 1 else np.repeat(by_step, self.nodes, axis=-1)
+
+    def total(self, by_time: Array) -> Array:
+        """The sum over each step's payment times."""
+        if self.nodes == 1:
+            return by_time
+        return by_time.reshape(*by_time.shape[:-1], -1, self.nodes).sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class StepRates:
+    """Probabilities for a policy that is in force at the start of each step."""
+
+    edges: Array
+    policy_year: Array
+    dying: Array
+    surviving: Array
+    # Before behaviour, and before the cap at `surviving`.
+    lapsing: Array
+
+    def exits(self, lapsing: Array) -> Exits:
+        in_force = join(1, (self.surviving - lapsing).cumprod(axis=-1))
+        deaths, lapses = in_force[..., :-1] * self.dying, in_force[..., :-1] * lapsing
+        return Exits(self.edges, in_force, self.policy_year, self.edges[..., 1:], deaths, lapses)
+
+
+def exits(
+    contract: Contract, life: Life, kinks: tuple[float, ...] = (), nodes: int = NODES_PER_STEP
+) -> Exits:
+    """`kinks` are the further times at which payments are not smooth."""
+    if contract.frequency == CONTINUOUS:
+        return _continuous(contract, life, kinks, nodes)
+    rates = step_rates(contract, life)
+    return rates.exits(np.minimum(rates.lapsing, rates.surviving))
+
+
+def term_in_years(contract: Contract, life: Life) -> Array:
+    """The term, where "life" runs to the end of the step in which the last life dies."""
+    if not contract.for_life:
+        return contract.years
+    frequency = steps_a_year(contract)
+    # Steps after a life's end add nothing, and one term lets all ages share their prices.
+    since_issue = contract.elapsed + life.lifespan(floats(contract.age)).max(initial=0)
+    return np.ceil(since_issue * frequency - DATE_TOLERANCE) / frequency - contract.elapsed
+
+
+def steps_a_year(contract: Contract) -> int:
+    return 1 if contract.frequency == CONTINUOUS else int(contract.frequency)
+
+
+def step_edges(contract: Contract, term: Array) -> Array:
+    """Today, then the ends of steps counted from issue, then the end of the term."""
+    frequency = steps_a_year(contract)
+    part_gone = part_of_step_gone(contract.elapsed, frequency)
+    count = max(math.ceil(floats(term * frequency + part_gone).max() - DATE_TOLERANCE), 1)
+    if count > MOST_STEPS:
+        raise InputError(
+            f"The term and frequency make {count:,} steps; the limit is {MOST_STEPS:,}. "
+            "Lower the frequency."
+        )
+    edges, end = (np.arange(count + 1.0) - over_time(part_gone)) / frequency, over_time(term)
+    edges = np.where(edges > end - DATE_TOLERANCE, end, edges)
+    edges[..., 0] = 0
+    edges[..., -1:] = end
+    return edges
+
+
+def _policy_year(contract: Contract, edges: Array) -> Array:
+    middle = (edges[..., :-1] + edges[..., 1:]) / 2
+    return (over_time(contract.elapsed) + middle).astype(np.intp)
+
+
+def _survivors(contract: Contract, life: Life, times: Array) -> Array:
+    return life.survivors(over_time(contract.age), times, over_time(contract.elapsed))
+
+
+def _ratio(later: Array, earlier: Array) -> Array:
+    """The chance of living from one date to the next, 0 once nobody is left."""
+    return later / np.maximum(earlier, 5e-324)
+
+
+def step_rates(contract: Contract, life: Life) -> StepRates:
+    edges = step_edges(contract, term_in_years(contract, life))
+    policy_year, length = _policy_year(contract, edges), edges[..., 1:] - edges[..., :-1]
+    alive = _survivors(contract, life, edges)
+    surviving = _ratio(alive[..., 1:], alive[..., :-1])
+    lapsing = 1 - (1 - contract.lapse_rate(policy_year)) ** length
+    dying = 1 - surviving
+    if contract.as_published:  # Marquardt 5.21 takes the q of the year after.
+        left, year_after = alive[..., 1:], _survivors(contract, life, edges[..., 1:] + length)
+        dying = (1 - _ratio(year_after, left)) * (left > 0)
+    return StepRates(edges, policy_year, dying, surviving, lapsing)
+
+
+def _continuous(contract: Contract, life: Life, kinks: tuple[float, ...], nodes: int) -> Exits:
+    edges = _smooth_spans(contract, life, kinks)
+    policy_year, starts = _policy_year(contract, edges), edges[..., :-1, None]
+    # Nodes are spaced in the root of time, in which a put struck at the step's start is smooth.
+    roots, weights = gauss(nodes)
+    length = np.diff(edges)[..., None]
+    times = starts + length * roots**2
+
+    force = -np.log1p(-contract.lapse_rate(policy_year))
+    persisting = np.exp(-join(0, np.cumsum(force * np.diff(edges), axis=-1)))
+    persisting_at_nodes = persisting[..., :-1, None] * np.exp(-force[..., None] * (times - starts))
+    alive = _survivors(contract, life, edges)
+    alive_at_nodes = _survivors(contract, life, _in_a_row(times)).reshape(
+        *alive.shape[:-1], -1, nodes
+    )
+
+    dying = stieltjes_weights(alive[..., :-1, None] - alive_at_nodes, -np.diff(alive))
+    lapsing = force[..., None] * alive_at_nodes * (2 * roots * length * weights)
+    deaths, lapses = (_in_a_row(leaving * persisting_at_nodes) for leaving in (dying, lapsing))
+    return Exits(edges, alive * persisting, policy_year, _in_a_row(times), deaths, lapses)
+
+
+def _smooth_spans(contract: Contract, life: Life, kinks: tuple[float, ...]) -> Array:
+    """Edges between which mortality, lapse and prices are all smooth."""
+    anniversaries = step_edges(contract, term_in_years(contract, life))
+    birthdays = life.kinks(over_time(contract.age), anniversaries.max())
+    lock_ins = [
+        guarantee.dates(contract.elapsed, anniversaries.max())
+        for guarantee in (contract.death, contract.maturity)
+        if isinstance(guarantee, LockIn)
+    ]
+    edges = join(anniversaries, _FIRST_STEPS, kinks, birthdays, *lock_ins)
+    edges = np.minimum(edges, anniversaries[..., -1:])
+    edges.sort(axis=-1)
+    used: Array = np.count_nonzero(np.diff(edges).reshape(-1, edges.shape[-1] - 1), axis=0) > 0
+    used[0] |= not used.any()
+    return edges[..., np.concatenate([[True], used])]
+
+
+def _in_a_row(by_step_and_node: Array) -> Array:
+    return by_step_and_node.reshape(*by_step_and_node.shape[:-2], -1)

@@ -1,0 +1,184 @@
+"""`xlva.report`. It stands on this floor because it both calculates workbooks and writes them."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from xlva.api.progress import progress_bar
+from xlva.errors import InputError, naming
+from xlva.hosts.files import check_output, read_whole, write_whole
+from xlva.inputs.market_data.markets import read_market
+from xlva.inputs.mortality import load_mortality
+from xlva.inputs.mortality.choosing import NO_CHOICE, Choice
+from xlva.inputs.mortality.sources import is_file
+from xlva.inputs.scenarios import ScenarioReader
+from xlva.lives import Life
+from xlva.markets import Market
+from xlva.risk.stress import Scenario
+from xlva.risk.stress_sets import BUILT_IN
+from xlva.tabular.cells import Cells, is_default, key, rows_of
+from xlva.tabular.files.reading import MOST_STREAMED_BYTES, opening
+
+if TYPE_CHECKING:
+    from xlva.reports.description import Report
+    from xlva.reports.templates import FilledIn
+
+USUAL_SCENARIOS = "Solvency II"
+
+
+@dataclass(frozen=True)
+class Written:
+    """`warnings` say what the report leaves out: rejected rows, or a stress that has no value."""
+
+    path: Path
+    headline: str
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "\n".join([self.headline, *self.warnings, f"Wrote {self.path}"])
+
+
+def report(
+    source: Cells,
+    output: str | PathLike[str],
+    market: Market | Cells = None,
+    mortality: Life | Cells = None,
+    options: Cells = None,
+    scenarios: Cells = None,
+    *,
+    title: str | None = None,
+    force: bool = False,
+    progress: bool | None = None,
+) -> Written:
+    """Write a finished .xlsx or .html report on a filled-in template, or on policies.
+
+    Policies, as a file or a DataFrame, need `market` and `mortality`, as for `value_portfolio`.
+    For a template those replace its own, and `options` add to its own. `scenarios` are as for
+    `stress`, or "none"; by default they are those of Solvency II. `force` replaces `output` if it
+    exists. `progress` shows bars on standard error, by default at a terminal.
+    """
+    request = Request(source, Path(output), market, mortality, options, scenarios)
+    return write_report(request, title, force, progress)
+
+
+@dataclass(frozen=True)
+class Request:
+    source: Cells
+    output: Path
+    market: Cells
+    mortality: Cells
+    options: Cells
+    scenarios: Cells
+    choice: Choice = NO_CHOICE
+
+    @property
+    def file(self) -> Path | None:
+        return Path(self.source) if isinstance(self.source, str | PathLike) else None
+
+    @property
+    def files(self) -> list[Path]:
+        tables = (
+            self.mortality.values() if isinstance(self.mortality, Mapping) else [self.mortality]
+        )
+        return [*filter(None, [self.file]), *(Path(each) for each in tables if is_file(each))]
+
+
+def write_report(
+    request: Request, title: str | None, force: bool, progress: bool | None
+) -> Written:
+    from xlva.reports.page import page
+    from xlva.reports.xlsx import workbook
+
+    path = request.output
+    if any(path.exists() and each.exists() and path.samefile(each) for each in request.files):
+        raise InputError(f"{path} is an input of the report. Give the report another name.")
+    check_output(path, ".xlsx", ".html", ".htm", may_replace=True)
+    if path.exists() and not force:
+        raise InputError(
+            f"{path} already exists. Choose another name, or add --force (force=True)."
+        )
+    if not path.parent.is_dir():
+        raise InputError(f"The folder of {path} does not exist. Create it first.")
+    with TemporaryDirectory(prefix="xlva-", ignore_cleanup_errors=True) as scratch:
+        described = _described(request, Path(scratch), progress)
+        described = replace(described, title=title or described.title)
+        if path.suffix.lower() == ".xlsx":
+            with progress_bar("rows written", progress) as tell:
+                write_whole(path, workbook(described, Path(scratch), tell), overwrite=force)
+        else:
+            write_whole(path, page(described), overwrite=force)
+    return Written(path, described.headline, tuple(described.warnings))
+
+
+def _described(request: Request, scratch: Path, progress: bool | None) -> "Report":
+    from xlva.inputs.policies import read_book_options, read_lives
+    from xlva.reports.contract import describe_contract
+    from xlva.reports.portfolio import describe_portfolio
+    from xlva.reports.provenance import Basis
+
+    checksums, mortality = _checksums(request.files), request.mortality
+    name = request.file.name if request.file else "A table of policies"
+    if template := _template(request.file):
+        if mortality is None:
+            mortality = f"{template.tables}, from the workbook's Mortality sheet"
+        with naming(str(request.file)):
+            request = _completed(request, template)
+    if missing := [each for each in ("market", "mortality") if getattr(request, each) is None]:
+        raise InputError(
+            f"{name} is not a filled-in template, so it needs {' and '.join(missing)}. "
+            f"Give {' and '.join(f'--{each}' for each in missing)}, as for `xlva price`."
+        )
+    market = read_market(request.market)
+    is_contract, named = template and template.kind != "portfolio", request.scenarios
+    if named is None and not is_contract:
+        named = read_book_options(request.options).scenarios
+    basis = Basis(name, market, mortality, request.options, _scenarios(named), checksums)
+    if template and is_contract:
+        life = load_mortality(request.mortality, request.choice)
+        return describe_contract(*template.riders(life, request.options), basis)
+    lives = read_lives(request.mortality, files=True, choice=request.choice)
+    policies = template.policies() if template else request.source
+    with progress_bar("valuations", progress) as tell:
+        return describe_portfolio(policies, lives, basis, scratch, tell)
+
+
+def _template(file: Path | None) -> "FilledIn | None":
+    """Calculated afresh, since a saved result may be absent or stale."""
+    from xlva.reports.templates import FilledIn, is_template
+
+    if not file or not is_template(file):
+        return None
+    from xlva.hosts.headless import MAX_BOOK_BYTES, calculate
+
+    with naming(str(file)):
+        return FilledIn(calculate(read_whole(file, MAX_BOOK_BYTES)).book)
+
+
+def _completed(request: Request, template: "FilledIn") -> Request:
+    more = rows_of("options", request.options)
+    return replace(
+        request,
+        market=template.range("Market") if request.market is None else request.market,
+        mortality=template.mortality() if request.mortality is None else request.mortality,
+        options=[*template.range("Options"), *(() if is_default(more) else more)],
+    )
+
+
+def _scenarios(cells: Cells) -> tuple[Scenario, ...]:
+    if isinstance(cells, list | tuple) and len(cells) < 2:
+        cells = cells[0] if cells else "none"
+    if cells is False or (isinstance(cells, str) and key(cells) == "none"):
+        return ()
+    return ScenarioReader(Scenario, BUILT_IN).read(USUAL_SCENARIOS if cells is None else cells)
+
+
+def _checksums(files: Iterable[Path]) -> list[tuple[str, str]]:
+    checksums = []
+    for path in dict.fromkeys(files):
+        with naming(str(path)), opening(path, MOST_STREAMED_BYTES) as file, file.open("rb") as data:
+            checksums.append((f"File {path.name}", hashlib.file_digest(data, "sha256").hexdigest()))
+    return checksums

@@ -1,0 +1,1 @@
+"""Cells, numbers, dates and files as people write them. Nothing here knows any finance."""

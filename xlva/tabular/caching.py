@@ -1,0 +1,33 @@
+"""Saves reading the same table or settings again for each cell of a sheet."""
+
+import functools
+import pickle
+from collections.abc import Callable
+from typing import TypeVar
+
+from xlva.tabular.cells import Cells
+
+_Read = TypeVar("_Read")
+_MOST_ENTRIES = 128
+_MOST_BYTES = 100_000
+
+
+def cached_by_value(read: Callable[[Cells], _Read]) -> Callable[[Cells], _Read]:
+    """Cache a reader by the value of its cells. What it returns must be immutable."""
+
+    # A pickle is the quickest key that tells TRUE from 1 and follows edits to a list.
+    @functools.lru_cache(maxsize=_MOST_ENTRIES)
+    def read_pickled(cells: bytes) -> _Read:
+        return read(pickle.loads(cells))
+
+    @functools.wraps(read)
+    def read_cells(cells: Cells) -> _Read:
+        if not isinstance(cells, str | float | int | list | tuple | None):
+            return read(cells)
+        try:
+            pickled = pickle.dumps(cells)
+        except (pickle.PicklingError, TypeError, AttributeError):
+            return read(cells)
+        return read_pickled(pickled) if len(pickled) <= _MOST_BYTES else read(cells)
+
+    return read_cells

@@ -1,0 +1,72 @@
+"""Numbers written as text."""
+
+import math
+import re
+from decimal import Decimal
+
+from xlva.errors import InputError
+
+_EXPONENTS = {"%": -2, "\N{PER MILLE SIGN}": -3, "bp": -4, "bps": -4}
+_NUMERAL = re.compile(
+    r"(?P<sign>[-+]?)\s*(?P<digits>[0-9.,][0-9.,'\s]*?)(?P<power>e[-+]?[0-9]{1,3})?"
+    rf"\s*(?P<unit>{'|'.join(_EXPONENTS)})?",
+    re.IGNORECASE,
+)
+_PLAIN = re.compile(r"\d+[.,]?\d*|[.,]\d+")
+_GROUPED = re.compile(r"(?P<whole>[1-9]\d{0,2}(?P<mark>[.,'\s])\d{3}(?:(?P=mark)\d{3})*)"
+                      r"(?:(?!(?P=mark))[.,](?P<fraction>\d*))?")  # fmt: skip
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+\N{MINUS SIGN}]?[1-9]\d{0,2}[.,]\d{3}")
+_TENOR = re.compile(r"(.*?)[\s-]*(y|yrs?|years?|m|mos?|months?|w|wks?|weeks?|d|days?)", re.I)
+# By the first letter of the unit
+UNITS_A_YEAR = {"y": 1, "m": 12, "w": 365 / 7, "d": 365}
+_TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
+CURRENCY_SIGNS = "$\N{EURO SIGN}\N{POUND SIGN}\N{YEN SIGN} \N{NO-BREAK SPACE}"
+_LONGEST = 100
+
+
+def numeral(text: str) -> float | None:
+    """The number that `text` spells, if any. A lone comma is a decimal comma.
+
+    >>> [numeral(text) for text in ("2%", " 0,05 ", "1 250,5", "1,234,567", "25 bp", "two")]
+    [0.02, 0.05, 1250.5, 1234567.0, 0.0025, None]
+    """
+    parts = len(text) < _LONGEST and _NUMERAL.fullmatch(text.translate(_TYPOGRAPHY).strip())
+    if not parts:
+        return None
+    digits = parts["digits"].strip()
+    if _PLAIN.fullmatch(digits):
+        digits = digits.replace(",", ".")
+    elif grouped := _GROUPED.fullmatch(digits):
+        digits = f"{grouped['whole'].replace(grouped['mark'], '')}.{grouped['fraction'] or ''}"
+    else:
+        return None
+    # In decimal, so that 7% is exactly the float 0.07.
+    number = Decimal(parts["sign"] + digits + (parts["power"] or ""))
+    value = float(number.scaleb(_EXPONENTS.get((parts["unit"] or "").lower(), 0)))
+    return value if math.isfinite(value) else None
+
+
+def could_be_thousands(cell: object) -> bool:
+    """Whether the cell is text such as 82,500 or 82.500, which reads as thousands or decimals."""
+    return isinstance(cell, str) and bool(_THOUSANDS_OR_DECIMALS.fullmatch(cell))
+
+
+def tenor_numeral(text: str) -> float | None:
+    """The years that a tenor such as 6M or "10 years" spells, or else the plain number."""
+    if parts := _TENOR.fullmatch(text):
+        length = numeral(parts[1])
+        return length and length / UNITS_A_YEAR[parts[2][0].lower()]
+    return numeral(text)
+
+
+def amount_numeral(name: str, text: str) -> float | None:
+    """As `numeral`, for money: a currency sign is dropped, and 82,500 is not guessed at."""
+    text = text.strip(CURRENCY_SIGNS)
+    # Nobody writes thousands as 95.125 alone.
+    if could_be_thousands(text) and text[0].isdigit() and ("," in text or text.endswith("0")):
+        whole, rest = re.split("[.,]", text)
+        raise InputError(
+            f"{name} is the text {text!r}, which could be thousands or decimals. "
+            f"Enter {whole}{rest} or {float(f'{whole}.{rest}'):g}."
+        )
+    return numeral(text)
