@@ -6,7 +6,7 @@ import tracemalloc
 from timing import Scorecard, duration, seconds
 
 import xlva
-from xlva.pricing.engines.withdrawals import Solution
+from xlva.pricing.engines.withdrawals.solution import Solution
 
 CONTRACT = xlva.GMWB(1, 30, penalty=0.1, strategy="optimal")
 

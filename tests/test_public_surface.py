@@ -1,26 +1,33 @@
-"""What has been released keeps working: a line of public_surface.txt may only grow at its end.
+"""What has been released keeps working, and nothing becomes public by accident.
 
-After adding to the surface on purpose, run this file as a script to record it.
+released_surface.txt is the surface of the last release. Between releases it is never edited: a new
+name, or a signature that has grown at its end, is written by hand into added_surface.txt.
 """
 
 import argparse
 import inspect
 from pathlib import Path
 
+import pytest
+
 import xlva
 from xlva import udfs
 from xlva.cli import parser
 from xlva.udfs.declaration import FUNCTIONS
 
-RECORD = Path(__file__).with_name("public_surface.txt")
+RELEASED, ADDED = (
+    Path(__file__).with_name(f"{name}_surface.txt").read_text(encoding="utf-8").splitlines()
+    for name in ("released", "added")
+)
 # How markets, lives and contracts talk to pricing. These may change.
 INTERNAL = set(
-    """account_today base_today contractual_amount final_payment final_terms planned_withdrawals
-    received first_date bond_elasticity bond_share clock closed dates diffusion
-    discount_factor equity_variance expected_growth for_life growth hazard index_worth
-    jumps kinks lapse_multiplier lapse_rate lifespan of option resets same_as sample
-    sample_factors states step surrender_charge survivors variance volatility_paths
-    years""".split()
+    """account_today advance as_base as_contract at base_for base_terms base_today bases
+    bond_elasticity bond_share clock closed contract_terms contractual_amount dates deductions
+    diffusion discount_factor equity_variance expected_growth final_payment final_terms for_accounts
+    for_life hazard index_worth jumps kind kinks lapse_rate later lifespan of option other_pricing
+    planned_withdrawals random_walk received sample sample_factors shock_count state_today states
+    step steps_a_year surrender_charge survivors unchecked variance volatilities volatility_paths
+    watched_bases with_arrays with_rates with_volatilities""".split()
 )
 
 
@@ -65,13 +72,38 @@ def surface():
     yield from commands("xlva", parser())
 
 
-def test_the_surface_is_the_recorded_one():
-    assert list(surface()) == RECORD.read_text(encoding="utf-8").splitlines()
+def by_name(lines):
+    return {line.partition("(")[0]: line for line in lines}
+
+
+def extends(current, released):
+    """Whether the signature is the released one, with perhaps more optional arguments after it."""
+    kept, _, rest = released.removesuffix(")").partition(", **")
+    if current == released or not current.startswith(f"{kept}, "):
+        return current == released
+    added = current[len(kept) + 2 : -1].split(", ")
+    return all("=" in each or each[0] == "*" for each in added) and current.endswith(f"{rest})")
+
+
+def test_every_released_name_keeps_its_signature():
+    current = by_name(surface())
+    broken = [x for name, x in by_name(RELEASED).items() if not extends(current.get(name, ""), x)]
+    assert broken == []
+
+
+@pytest.mark.parametrize(
+    "changed", ["f(b, a=1)", "f(a, c=2, b=1)", "f(a, b=2)", "f(a, b=1, c)", ""]
+)
+def test_a_break_is_seen(changed):
+    assert extends("f(a, b=1, c=2)", "f(a, b=1)")
+    assert not extends(changed, "f(a, b=1)")
+
+
+def test_every_addition_is_deliberate():
+    alias = "xlva.GMWBValuation."  # It is Valuation by another name.
+    added = [line for line in surface() if line not in RELEASED and not line.startswith(alias)]
+    assert sorted(added) == sorted(ADDED)
 
 
 def test_every_declared_function_is_exported():
     assert sorted(FUNCTIONS) == sorted(udfs.__all__)
-
-
-if __name__ == "__main__":
-    RECORD.write_text("\n".join(surface()) + "\n", encoding="utf-8", newline="\n")

@@ -1,9 +1,11 @@
 """Value the guarantees in variable annuities, under the benchmark approach and beside it."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from xlva.api import market, mortality, value
 from xlva.api.backtests import backtest
+from xlva.api.books import value_portfolio
 from xlva.api.curves import par_yields, zero_curve
 from xlva.api.fits import (
     fit_bs,
@@ -23,9 +25,9 @@ from xlva.api.hedges import (
     quantile_hedge,
     tree_hedge,
 )
-from xlva.api.portfolios import value_portfolio
 from xlva.api.risk import greeks, stress
 from xlva.calibration import Fit
+from xlva.cautions import Caution
 from xlva.contracts import (
     GMWB,
     Contract,
@@ -40,7 +42,6 @@ from xlva.errors import InputError
 from xlva.lives import ConstantForce, DeMoivre, Gompertz, Life, Makeham, StochasticGompertz, Table
 from xlva.markets import HWBS, MMM, BlackScholes, Curve, Jump, Market, OneJump
 from xlva.pricing import Valuation
-from xlva.pricing.engines.withdrawals import GMWBValuation
 from xlva.risk.backtest import Backtest
 from xlva.risk.greeks import Greeks
 from xlva.risk.hedging import Benefit, Hedge
@@ -50,17 +51,22 @@ from xlva.risk.textbook.tree import Tree
 from xlva.risk.textbook.tree_hedge import TreeHedge
 
 if TYPE_CHECKING:
+    from xlva import udfs as udfs
     from xlva.reports.writing import report
 else:
 
     def __getattr__(name: str) -> object:
-        """`report` needs the top floors, which a cell function should not wait for."""
+        """These need xlwings and the top floors, which a script should not wait for."""
+        if name == "udfs":
+            return import_module("xlva.udfs")
         if name != "report":
             raise AttributeError(f"module 'xlva' has no attribute {name!r}")
         from xlva.reports.writing import report
 
         return report
 
+
+GMWBValuation = Valuation
 
 __version__ = "0.1.0"
 
@@ -71,6 +77,7 @@ __all__ = [
     "Backtest",
     "Benefit",
     "BlackScholes",
+    "Caution",
     "ConstantForce",
     "Contract",
     "Curve",

@@ -79,7 +79,7 @@ POSITIVE_AMOUNT = Limits(0, 1e18, open_low=True)
 MOST_SIMULATED_POINTS = 200_000_000
 
 
-def check_shapes(**values: ArrayLike) -> tuple[int, ...]:
+def check_shapes(**values: Any) -> tuple[int, ...]:
     """The shape that the values broadcast to."""
     shapes = {name: shape for name, value in values.items() if (shape := np.shape(value))}
     try:

@@ -1,5 +1,6 @@
 import os
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -150,3 +151,27 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(monkeypatch, tmp_p
     assert shared.equals(alone)
     assert shared.attrs == alone.attrs
     assert printed[0] == printed[1]
+
+
+def test_a_cluster_is_blamed_only_for_its_own_faults(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    policies, market = book(3, ["rollup"], 5), "model=BS; vol=20%; rate=3%"
+    local = {"processes": False, "dashboard_address": None, "silence_logs": 50}
+    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    with distributed.LocalCluster(n_workers=0, threads_per_worker=1, **local) as cluster:
+        with distributed.Client(cluster, set_as_default=False) as client:
+            strict = warnings.catch_warnings(action="error", category=xlva.Caution)
+            with strict, pytest.raises(xlva.Caution, match="no workers"):
+                xlva.value_portfolio(policies, market, TABLES, client=client)
+            cluster.scale(1)
+            client.wait_for_workers(1)
+
+            def unreadable(_):
+                raise OSError("The disk is gone")
+                yield
+
+            monkeypatch.setattr("xlva.inputs.policies.book.Book.batches", unreadable)
+            with pytest.raises(OSError, match="The disk is gone"):
+                xlva.value_portfolio(policies, market, TABLES, client=client)
+        with pytest.raises(xlva.InputError, match="client is closed"):
+            xlva.value_portfolio(policies, market, TABLES, client=client)

@@ -18,7 +18,7 @@ from xlva import (
     Rollup,
     value,
 )
-from xlva.pricing.batches import total_legs
+from xlva.pricing.engines import BehaviourEngine
 
 LIFE = Gompertz(86, 10)
 MARKETS = {
@@ -131,7 +131,7 @@ def test_nobody_surrenders_a_free_guarantee(market):
 def test_the_error_estimate_holds_against_a_much_finer_run(market, behaviour, terms):
     contract = both(behaviour=behaviour, **terms)
     result = value(contract, market, LIFE)
-    finest = total_legs(contract, market, LIFE, fineness=2)["guarantee"]
+    finest = BehaviourEngine(contract, market, LIFE).legs(fineness=2)["guarantee"]
     assert abs(result.guarantee - finest) <= result.error < 1e-3 * contract.premium
 
 
@@ -170,7 +170,9 @@ def test_edges(market, terms):
 )
 def test_what_is_not_offered_says_what_is(market, terms, offered):
     with pytest.raises(InputError, match=offered):
-        value(both(**{"guarantee": Rollup(), "behaviour": DynamicLapse()} | terms), market, LIFE)
+        value(
+            both(**{"guarantee": Rollup(), "behaviour": OptimalSurrender()} | terms), market, LIFE
+        )
 
 
 @markets

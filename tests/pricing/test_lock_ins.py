@@ -19,7 +19,7 @@ from xlva import (
     Rollup,
     value,
 )
-from xlva.pricing.batches import total_legs
+from xlva.pricing.engines import Analytic
 
 CURVE = Curve([1, 5, 20], [0.012, 0.021, 0.035])
 LIFE = Gompertz(86, 10)
@@ -62,7 +62,7 @@ def test_against_simulation(market, contract):
 @contracts
 def test_the_error_estimate_holds_against_a_much_finer_run(market, contract):
     result = value(contract, market, LIFE)
-    finest = total_legs(contract, market, LIFE, fineness=3)["guarantee"]
+    finest = Analytic(contract, market, LIFE).legs(fineness=3)["guarantee"]
     assert abs(result.guarantee - finest) <= result.error < 1e-5 * contract.premium
 
 

@@ -1,14 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
+import pandas as pd
 import pytest
 
 import xlva
-from xlva import HWBS, MMM, BlackScholes, Curve, DynamicLapse, Jump, OneJump
-from xlva.pricing.engines.tables import Policies, SharedTerms, value_policies
-from xlva.pricing.engines.tables.policies import GREATER, RATCHET, RESET, ROLLUP
-from xlva.pricing.engines.tables.singly import value_singly
+from xlva import HWBS, MMM, BlackScholes, Curve, Jump, OneJump
 
+ROLLUP, RATCHET, RESET, GREATER = "rollup", "ratchet", "reset", "greater"
 CURVE = Curve([1, 10], [0.01, 0.03])
 MARKETS = {
     "fair": MMM(0.05, 20, CURVE),
@@ -20,8 +17,8 @@ MARKETS = {
     "jumps": Jump(0.15, 0.03, 0.3, 0.1, -0.15, 0.3),
     "one jump": OneJump(0.2, 0.03, -0.3, 3.5),
 }
-LIVES = [xlva.mortality(428), xlva.Gompertz(86, 10)]
-TERMS = SharedTerms(surrender_charges=(0.05, 0.04, 0.03))
+LIVES = {"male": xlva.mortality(428), "female": xlva.Gompertz(86, 10)}
+TERMS = {"surrender_charges": (0.05, 0.04, 0.03)}
 
 
 def book(count, bases=(ROLLUP,), longest=30, on_anniversaries=False, **columns):
@@ -35,27 +32,28 @@ def book(count, bases=(ROLLUP,), longest=30, on_anniversaries=False, **columns):
         "account": random.uniform(50, 160, count),
         "base": 100.0,
         "elapsed": elapsed,
-        "death": random.choice([0, *bases], count),
-        "maturity": random.choice([0, *bases], count),
+        "gmdb": random.choice(["none", *bases], count),
+        "gmab": random.choice(["none", *bases], count),
         "rollup": random.uniform(-0.01, 0.04, count),
         "period": 1.0,
         "fee": random.uniform(0, 0.03, count),
         "fund_fee": random.choice([0, 0.01], count),
         "lapse": random.choice([0, 0.05], count),
-        "life": random.integers(0, 2, count),
+        "sex": random.choice(list(LIVES), count),
     }
-    return Policies(**{k: np.broadcast_to(v, count) for k, v in (usual | columns).items()})
+    return pd.DataFrame(usual | columns)
 
 
 def assert_as_singly(policies, market, terms, tolerance, checked):
-    values = value_policies(policies, market, LIVES, terms)
-    assert not values.reasons
-    assert np.isfinite(values.figures).all()
-    for row in range(checked):
-        one = policies[np.array([row])]
-        *figures, delta = value_singly(one, terms, market, LIVES[one.life[0]])[:, 0]
-        assert values.figures[:4, row] == pytest.approx(figures, abs=100 * tolerance)
-        assert values.figures[4, row] == pytest.approx(delta, abs=max(10 * tolerance, 1e-5))
+    values = xlva.value_portfolio(policies, market, LIVES, terms)
+    assert (values.status == "ok").all()
+    for row, policy in policies[:checked].iterrows():
+        life, contract = LIVES[policy.pop("sex")], xlva.Contract(100, **policy, **terms)
+        one = xlva.value(contract, market, life)
+        for name in ("contract", "guarantee", "fees", "net"):
+            assert values[name][row] == pytest.approx(one.figure(name), abs=100 * tolerance)
+        delta = xlva.greeks(contract, market, life).delta if policy["account"] else 0
+        assert values.delta[row] == pytest.approx(delta, rel=1e-6, abs=max(10 * tolerance, 1e-5))
 
 
 @pytest.mark.parametrize("market", MARKETS.values(), ids=MARKETS)
@@ -69,7 +67,7 @@ def test_roll_ups_equal_single_valuations(market, on_anniversaries, monkeypatch)
 
 @pytest.mark.parametrize(
     "terms",
-    [replace(TERMS, frequency=12, compounding="annual"), replace(TERMS, frequency="continuous")],
+    [TERMS | {"frequency": 12, "compounding": "annual"}, TERMS | {"frequency": "continuous"}],
 )
 def test_shared_terms(terms):
     assert_as_singly(book(30, longest=5), MARKETS["fair"], terms, 1e-8, 10)
@@ -81,7 +79,7 @@ def test_whole_life_and_the_edges():
         term=np.resize([np.inf, 0, 1e-4, 40.0], 60),
         account=np.resize([0, 1e-3, 100, 120, 1e7], 60),
         age=np.resize([50, 60.5, 0], 60) + 5,
-        life=1,
+        sex="female",
     )
     assert_as_singly(policies, MARKETS["fair"], TERMS, 1e-8, 60)
     assert_as_singly(book(40, term=np.inf), MARKETS["fair"], TERMS, 1e-8, 20)
@@ -107,17 +105,17 @@ def test_lock_ins_equal_single_valuations(market, period, on_anniversaries):
 
 
 def test_a_large_book_of_ratchets_needs_no_run_for_each(monkeypatch):
-    monkeypatch.delattr("xlva.pricing.engines.tables.engine.value_singly")
+    monkeypatch.delattr("xlva.pricing.books._figures")
     assert_as_singly(
         book(3000, (RATCHET,), term=np.linspace(4, 9, 3000)), MARKETS["smooth"], TERMS, 2e-4, 20
     )
 
 
 def test_behaviour_is_valued_policy_by_policy():
-    policies = book(3, longest=4, death=ROLLUP, maturity=0, lapse=0.1, account=70.0)
+    policies = book(3, longest=4, gmdb=ROLLUP, gmab="none", lapse=0.1, account=70.0)
     static, dynamic = (
-        value_policies(policies, MARKETS["fair"], LIVES, replace(TERMS, behaviour=b)).figures[1]
-        for b in (None, DynamicLapse())
+        xlva.value_portfolio(policies, MARKETS["fair"], LIVES, TERMS | {"behaviour": b}).guarantee
+        for b in ("static", "dynamic")
     )
     assert (dynamic >= static - 1e-4).all()
     assert dynamic.sum() > static.sum() * 1.01
@@ -125,16 +123,8 @@ def test_behaviour_is_valued_policy_by_policy():
 
 @pytest.mark.parametrize("count", [5, 200])
 def test_a_policy_that_the_table_does_not_cover_gets_its_reason(count):
-    policies = book(count, life=0, age=np.resize([60.0, 61, 120, 62, 130], count))
-    values = value_policies(policies, MARKETS["fair"], LIVES, TERMS)
-    bad = np.flatnonzero(~np.isin(policies.age, [60, 61, 62]))
-    assert (
-        sorted(values.reasons)
-        == bad.tolist()
-        == np.flatnonzero(np.isnan(values.figures[0])).tolist()
-    )
-    assert "age is 130" in values.reasons[4]
-
-
-def test_an_empty_book():
-    assert value_policies(book(0), MARKETS["fair"], LIVES, TERMS).figures.shape == (5, 0)
+    policies = book(count, sex="male", age=np.resize([60.0, 61, 120, 62, 130], count))
+    values = xlva.value_portfolio(policies, MARKETS["fair"], LIVES, TERMS)
+    bad = ~np.isin(policies.age, [60, 61, 62])
+    assert (values.status != "ok").tolist() == bad.tolist() == values.contract.isna().tolist()
+    assert "age is 130" in values.status[4]

@@ -57,7 +57,7 @@ def test_cashflows_add_up(contract, market, life):
 @pytest.mark.parametrize("frequency", [1, 4, "continuous"])
 @pytest.mark.parametrize("life", [LAW, TABLE, xlva.mortality(428)])
 def test_a_grid_equals_its_contracts(frequency, life, monkeypatch):
-    monkeypatch.setattr("xlva.pricing.batches._PAYMENTS_PER_BATCH", 700)
+    monkeypatch.setattr("xlva.pricing.engines.analytic.batches._PAYMENTS_PER_BATCH", 700)
     ages, elapsed = np.array([[40.0], [65.5], [70.25]]), np.array([[0], [1.3], [4]])
     terms, rates = np.array([0, 7.6, 20, np.inf]), np.array([0, 0.01, 0.02, 0.03])
 

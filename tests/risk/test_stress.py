@@ -1,6 +1,7 @@
 """Stresses against the slides, EIOPA's workbook, and inputs shocked by hand."""
 
 import math
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +11,14 @@ import pytest
 
 import xlva
 from xlva import BlackScholes, Contract, Curve, InputError, Rollup, Scenario
-from xlva.inputs.scenarios import ScenarioReader
+from xlva.inputs.scenarios import read_scenarios as read_for_market
 from xlva.risk.shocks import FIGURES
-from xlva.risk.stress_sets import BUILT_IN
 from xlva.udfs import VA_GMAB, VA_GMDB, VA_GMWB, VA_STRESS
 
 EIOPA = Path(__file__).parents[3] / "shared/data/curves/EIOPA_RFR_20241231_Term_Structures.xlsx"
 BS = "model=BS; vol=20%; rate=3%"
 GMAB = Contract(100, 65, 10, maturity=Rollup(), fee=0.01)
-read_scenarios = ScenarioReader(Scenario, BUILT_IN).read
+read_scenarios = partial(read_for_market, market=xlva.BlackScholes(0.2, 0.03))
 
 
 def annual_rates(name, rate, terms):
@@ -122,7 +122,7 @@ def test_mass_lapse_is_the_limit_of_lapses_in_a_moment(figure):
     moment, charges = 0.02, (0.07, 0.06, 0.05)
     contract = GMAB.but(elapsed=2 - moment, surrender_charges=charges, fee=0, frequency=1)
     by_rates = contract.but(lapse=(0, 1 - 0.6 ** (1 / moment), 0))
-    expected = getattr(xlva.value(by_rates, BS, "none"), figure)
+    expected = xlva.value(by_rates, BS, "none").figure(figure)
     table = xlva.stress(contract, BS, "none", "solvency 2 mass lapse", figure=figure)
     assert table["stressed"].item() == pytest.approx(expected, rel=1e-6)
 

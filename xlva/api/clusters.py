@@ -7,6 +7,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from xlva.cautions import caution
 from xlva.errors import InputError, short_repr
 
 _Item = TypeVar("_Item")
@@ -41,24 +42,42 @@ def cluster_map(
     """
     if not (hasattr(client, "submit") and hasattr(client, "nthreads")):
         raise InputError(f"client is {short_repr(client)}. Give a dask.distributed.Client.")
-    from distributed import KilledWorker
-
+    if getattr(client, "status", "") in ("closing", "closed"):
+        raise InputError("client is closed. Open a new dask.distributed.Client, or leave it out.")
     running: deque[Any] = deque()
     try:
+        with _blaming_the_cluster():
+            if not client.nthreads():
+                caution("The cluster has no workers yet. Waiting for one.")
+        # Reading the next item happens on this machine, and its errors are its own.
         for item in items:
-            with warnings.catch_warnings():
+            with _blaming_the_cluster(), warnings.catch_warnings():
                 # Scattering, which Dask advises instead, loses the data with the worker.
                 warnings.filterwarnings("ignore", "Sending large graph")
                 running.append(client.submit(work, item, pure=False))
-            if len(running) > 2 * len(client.nthreads()):
-                yield running.popleft().result()
+                is_busy = len(running) > 2 * len(client.nthreads())
+            if is_busy:
+                yield _result(running.popleft())
         while running:
-            yield running.popleft().result()
+            yield _result(running.popleft())
+    finally:
+        for future in running:
+            future.release()
+
+
+def _result(future: Any) -> Any:
+    with _blaming_the_cluster():
+        return future.result()
+
+
+@contextmanager
+def _blaming_the_cluster() -> Iterator[None]:
+    from distributed import KilledWorker
+
+    try:
+        yield
     except (KilledWorker, CancelledError, OSError, ImportError) as error:
         raise InputError(
             f"The cluster did not finish ({type(error).__name__}). Check that the scheduler runs, "
             "and that each worker has this version of xlva and 1 GB for each of its threads."
         ) from error
-    finally:
-        for future in running:
-            future.release()

@@ -1,44 +1,45 @@
 """Hedging in incomplete markets, from Python."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from xlva.api.arguments import LifeLike, MarketLike, life_of, market_of
 from xlva.contracts import Contract, Guarantee, Rollup
 from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.decrements import read_rates
-from xlva.inputs.market_data.markets import read_market
-from xlva.inputs.mortality import load_mortality
-from xlva.lives import Life
-from xlva.markets import Market
-from xlva.numerics.arrays import Values
+from xlva.inputs.hedges import HedgedGroup
+from xlva.numerics.arrays import Values, plain
+from xlva.pricing.engines.engine import MOST_RUNS
 from xlva.risk.hedging import Benefit, Claim, Hedge
 from xlva.risk.hedging.hedge import check_complete
 from xlva.risk.textbook.indifference import indifference
 from xlva.risk.textbook.quantile import quantile_capital
 from xlva.risk.textbook.tree import Tree, game_value
 from xlva.risk.textbook.tree_hedge import TreeHedge, TreePolicy, hedge_on_tree
-from xlva.tabular.cells import Cells
+from xlva.tabular.cells import check_broadcast
 
 
 def hedge(
     contract: Contract,
-    market: Market | Cells,
-    mortality: Life | Cells,
+    market: MarketLike,
+    mortality: LifeLike,
     *,
     lives: float = 1,
     claim: str = "benefit",
 ) -> Hedge:
     """The risk-minimising hedge of a contract in continuous time: of the whole "benefit" that
     `value` counts, or of the "guarantee" above the account."""
-    check_complete(model := read_market(market))
-    return Hedge(Claim.of_riders(contract, model, load_mortality(mortality), claim), lives)
+    check_complete(model := market_of(market))
+    return Hedge(Claim.of_riders(contract, model, life_of(mortality), claim), lives)
 
 
 def decrements(
     contract: Contract,
-    market: Market | Cells,
+    market: MarketLike,
     benefits: Mapping[str, Benefit],
     *,
     lives: float = 1,
@@ -59,13 +60,13 @@ def decrements(
         with naming(str(name)):
             rates = None if benefit.rates is None else read_rates(benefit.rates)
         read[name] = replace(benefit, rates=rates)
-    return Hedge(Claim.of(contract, read_market(market), read, claim), lives)
+    return Hedge(Claim.of(contract, market_of(market), read, claim), lives)
 
 
 def indifference_premium(
     contract: Contract,
-    market: Market | Cells,
-    mortality: Life | Cells,
+    market: MarketLike,
+    mortality: LifeLike,
     aversion: float,
     *,
     beta: float = 1,
@@ -73,7 +74,7 @@ def indifference_premium(
     claim: str = "benefit",
 ) -> float:
     """For the claim of `hedge`, and the utility `mean - aversion * variance^beta`."""
-    owed = Claim.of_riders(contract, read_market(market), load_mortality(mortality), claim)
+    owed = Claim.of_riders(contract, market_of(market), life_of(mortality), claim)
     return indifference(owed, lives, aversion, beta)
 
 
@@ -81,19 +82,19 @@ def quantile_hedge(
     spot: ArrayLike,
     strike: ArrayLike,
     term: ArrayLike,
-    market: Market | Cells,
+    market: MarketLike,
     probability: ArrayLike,
     kind: str = "put",
 ) -> Values:
     """The least capital whose hedge meets a put or call with that real-world probability."""
-    return quantile_capital(spot, strike, term, read_market(market), probability, kind)
+    return quantile_capital(spot, strike, term, market_of(market), probability, kind)
 
 
 def tree_hedge(
     rider: str,
     tree: Tree,
     age: float,
-    mortality: Life | Cells,
+    mortality: LifeLike,
     guarantee: Guarantee | None = None,
     *,
     lives: float = 1,
@@ -106,12 +107,26 @@ def tree_hedge(
     `guarantee` is by default return of premium, and `step` is the years between dates.
     """
     policy = TreePolicy(rider, age, guarantee or Rollup(), base, claim, step)
-    return hedge_on_tree(policy, _checked(tree), load_mortality(mortality), lives)
+    return hedge_on_tree(policy, _checked(tree), life_of(mortality), lives)
 
 
 def game_option(tree: Tree, strike: float, penalty: float, kind: str = "put") -> float:
     """An American put or call that its seller may cancel for the payoff plus `penalty`."""
     return game_value(_checked(tree), strike, penalty, kind)
+
+
+def for_each(group: HedgedGroup, figure: Callable[..., float], **others: Values) -> Values:
+    """`figure(contract, lives, *others)` for each single contract of a grid."""
+    contract, grids = group.contract, {"lives": group.lives, **others}
+    check_broadcast(contract=np.empty(contract.shape, bool), **grids)
+    places, *numbers = np.broadcast_arrays(
+        np.arange(math.prod(contract.shape)).reshape(contract.shape), *grids.values()
+    )
+    if places.size > MOST_RUNS:
+        raise InputError(f"The grid has {places.size:,} contracts; the limit is {MOST_RUNS:,}.")
+    cells = zip(*(array.ravel().tolist() for array in (places, *numbers)), strict=True)
+    figures = [figure(contract.at(place), *rest) for place, *rest in cells]
+    return plain(np.reshape(figures, places.shape))
 
 
 def _checked(tree: Tree) -> Tree:

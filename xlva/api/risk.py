@@ -1,18 +1,12 @@
-"""Greeks and stresses from Python."""
+"""Greeks and stresses."""
 
 from typing import TYPE_CHECKING
 
+from xlva.api.arguments import LifeLike, MarketLike, ScenariosLike, contract_and_life, market_of
 from xlva.contracts import GMWB, Contract
-from xlva.errors import InputError, short_repr
-from xlva.inputs.market_data.markets import read_market
-from xlva.inputs.mortality import load_mortality
-from xlva.inputs.scenarios import ScenarioReader
-from xlva.lives import Life, NoMortality
-from xlva.markets import Market
+from xlva.inputs.scenarios import read_scenarios
 from xlva.risk.greeks import Greeks
-from xlva.risk.stress import Scenario, stress_table
-from xlva.risk.stress_sets import BUILT_IN
-from xlva.tabular.cells import Cells
+from xlva.risk.stress import stress_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,8 +14,8 @@ if TYPE_CHECKING:
 
 def greeks(
     contract: Contract | GMWB,
-    market: Market | Cells,
-    mortality: Life | Cells = None,
+    market: MarketLike,
+    mortality: LifeLike | None = None,
     *,
     figure: str = "guarantee",
 ) -> Greeks:
@@ -32,14 +26,15 @@ def greeks(
     >>> greeks(contract, "model=BS; vol=20%; rate=3%", "none").delta
     -0.2145977
     """
-    return Greeks.of(contract, read_market(market), _life(contract, mortality), figure)
+    terms, life = contract_and_life(contract, mortality)
+    return Greeks.of(terms, market_of(market), life, figure)
 
 
 def stress(
     contract: Contract | GMWB,
-    market: Market | Cells,
-    mortality: Life | Cells = None,
-    scenarios: Cells = None,
+    market: MarketLike,
+    mortality: LifeLike | None = None,
+    scenarios: ScenariosLike | None = None,
     *,
     figure: str = "guarantee",
 ) -> "pd.DataFrame":
@@ -50,14 +45,7 @@ def stress(
     """
     import pandas as pd
 
-    life, chosen = _life(contract, mortality), ScenarioReader(Scenario, BUILT_IN).read(scenarios)
-    columns = stress_table(contract, read_market(market), life, chosen, figure)
+    (terms, life), model = contract_and_life(contract, mortality), market_of(market)
+    chosen = read_scenarios(scenarios, model)
+    columns = stress_table(terms, model, life, chosen, figure)
     return pd.DataFrame(columns, pd.Index([each.name for each in chosen], name="scenario"))
-
-
-def _life(contract: object, mortality: Life | Cells) -> Life:
-    if not isinstance(contract, Contract | GMWB):
-        raise InputError(f"contract is {short_repr(contract)}. Give an xlva.Contract or xlva.GMWB.")
-    if mortality is None and isinstance(contract, GMWB):
-        return NoMortality()
-    return load_mortality(mortality)

@@ -113,7 +113,7 @@ def _by_trend(times: Array, path: Array) -> _Estimate:
     # small. These are the spread of the same line through paths of the fitted model.
     dates = times[np.unique(np.linspace(0, times.size - 1, _SIMULATED_DATES).astype(int))]
     model = MMM(eta, float(np.clip(np.exp(-log_alpha), Y0.low, Y0.high)), rate=0.0)
-    paths, _ = model.sample(dates, _SIMULATED_PATHS, np.random.default_rng(0))
+    paths, _, _ = model.sample(dates, _SIMULATED_PATHS, np.random.default_rng(0))
     slope, intercept = np.polyfit(dates, np.log(paths).T, 1)
     return _Estimate(eta, log_alpha, np.cov([slope, intercept + slope / eta]))
 

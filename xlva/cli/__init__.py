@@ -4,10 +4,12 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 from xlva import __version__
+from xlva.cautions import Caution
 from xlva.cli import backtests, books, hosts, portfolios, reports, tables
 from xlva.errors import InputError
 
@@ -36,6 +38,12 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _show_warning(
+    message: Warning | str, category: type[Warning], *_: object, **__: object
+) -> None:
+    print(f"{'Caution' if category is Caution else 'Warning'}: {message}", file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -44,7 +52,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         top = parser()
         options = top.parse_args(arguments)
-        status = options.run(options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", Caution)
+            warnings.showwarning = _show_warning
+            status = options.run(options)
         sys.stdout.flush()
         return status or 0
     except BrokenPipeError:  # As under `| head`. Python would complain again on its way out.

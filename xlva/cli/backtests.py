@@ -4,13 +4,12 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from xlva import calibration
+from xlva.api.backtests import backtest_of_cells
 from xlva.api.progress import progress_bar
 from xlva.cli.csv_output import write_csv
 from xlva.cli.options import AddCommand, add_output, add_progress
 from xlva.hosts.files import check_output
-from xlva.inputs.backtests import read_backtest
-from xlva.risk.backtest import rows, run_backtest
+from xlva.risk.backtest import rows
 
 # Each flag's placeholder and help. They are the arguments of VA_BACKTEST.
 _FLAGS = {
@@ -42,10 +41,9 @@ def add_commands(command: AddCommand) -> None:
 def _backtest(options: Namespace) -> None:
     if options.output:
         check_output(options.output, ".csv", may_replace=options.force)
-    flags = {name: getattr(options, name) for name in _FLAGS}
-    read = read_backtest(calibration, options.history, **flags)
+    flags = (getattr(options, name) for name in _FLAGS)
     with progress_bar("steps", options.progress) as progress:
-        backtest = run_backtest(**read, progress=progress)
+        backtest = backtest_of_cells(options.history, *flags, progress=progress)
     write_csv(rows(backtest), options.output, overwrite=options.force)
     # Standard output may be holding the CSV.
     print(backtest, file=sys.stdout if options.output else sys.stderr)

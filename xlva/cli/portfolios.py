@@ -4,24 +4,20 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from xlva.api.clusters import cluster_map, connected
-from xlva.api.portfolios import engine_for
+from xlva.api.books import BookRun
+from xlva.api.clusters import connected
 from xlva.api.progress import progress_bar
 from xlva.cli.csv_output import write_csv
 from xlva.cli.options import AddCommand, add_output, add_progress
 from xlva.cli.tables import add_choices, choosing
 from xlva.errors import InputError, short_repr
 from xlva.hosts.files import check_output
-from xlva.inputs.market_data.markets import read_market
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from xlva.inputs.policies import Book
 
 HAS_REJECTED_ROWS = 1
 _MOST_LISTED = 15
@@ -50,33 +46,21 @@ def add_commands(command: AddCommand) -> None:
 
 
 def _price(options: Namespace) -> int:
-    from xlva.inputs.policies import Book, read_book_options, read_lives
-
     if path := options.output:
         if path.exists() and options.policies.exists() and path.samefile(options.policies):
             raise InputError(f"{path} holds the policies. Give another name with -o.")
         check_output(path, ".csv", may_replace=options.force)
-    market = read_market(options.market)
     with choosing(options) as choice:
-        lives = read_lives(options.mortality, files=True, choice=choice)
-    chosen = read_book_options(options.options)
-    book = Book(options.policies, lives, chosen, files=True)
-    engine = engine_for(options.scenarios, chosen.scenarios)
+        given = options.market, options.mortality, options.options, options.scenarios
+        run = BookRun(options.policies, *given, choice=choice)
     rejected: Rejected = {}
     with ExitStack() as stack:
-        mapper: Any = map
-        if options.scheduler:
-            client = stack.enter_context(connected(options.scheduler))
-            if not client.nthreads():
-                print("The cluster has no workers yet. Waiting for one.", file=sys.stderr)
-            mapper = partial(cluster_map, client)
+        client = stack.enter_context(connected(options.scheduler)) if options.scheduler else None
         progress = stack.enter_context(progress_bar("policies", options.progress))
-        tables = _watched(book.results(market, mapper, engine), book.size, progress, rejected)
+        tables = _watched(run.tables(client), run.book.size, progress, rejected)
         write_csv(_rows(tables), path, overwrite=options.force)
-    print(
-        *_summary(book, rejected), *([f"Wrote {path}"] if path else []), sep="\n", file=sys.stderr
-    )
-    return HAS_REJECTED_ROWS if book.totals["left_out"] else 0
+    print(*_summary(run, rejected), *([f"Wrote {path}"] if path else []), sep="\n", file=sys.stderr)
+    return HAS_REJECTED_ROWS if run.totals["left_out"] else 0
 
 
 def _watched(
@@ -108,10 +92,10 @@ def _rows(tables: Iterable["DataFrame"]) -> Iterator[Iterable[object]]:
             yield from zip(*(column.tolist() for _, column in columns), strict=True)
 
 
-def _summary(book: "Book", rejected: Rejected) -> Iterator[str]:
-    totals = dict(book.totals)
+def _summary(run: BookRun, rejected: Rejected) -> Iterator[str]:
+    totals = dict(run.totals)
     valued, left_out = totals.pop("valued"), totals.pop("left_out")
-    yield from (f"Note: {note}" for note in book.notes)
+    yield from (f"Note: {note}" for note in run.book.notes)
     for reason, (first, count) in rejected.items():
         others = f" and {count - 1:,} more" if count > 1 else ""
         yield f"Left out, id {short_repr(first)}{others}: {reason}"

@@ -14,6 +14,7 @@ from xlva.cli.books import calculated_template
 from xlva.hosts.excel.wrappers import files_to_import
 from xlva.hosts.files import write_whole
 from xlva.udfs.reference import reference_page
+from xlva.udfs.terms_page import terms_page
 from xlva.workbooks import TEMPLATES
 
 _STORED_VALUE = re.compile(r"(<v[ >].*?</v>)", re.DOTALL)
@@ -26,6 +27,7 @@ def generated_files() -> dict[str, bytes]:
     """The content of each file, by its path from the root of the checkout."""
     return {
         "docs/functions.md": reference_page().encode(),
+        "docs/terms.md": terms_page().encode(),
         **{f"udfs/{name}": content for name, content in files_to_import().items()},
         **{f"workbooks/{name}.xlsx": calculated_template(name) for name in TEMPLATES},
     }

@@ -1,95 +1,164 @@
 """What a variable annuity promises, and what it charges."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from xlva.contracts.bases import Base
 from xlva.contracts.behaviours import Behaviour
-from xlva.contracts.guarantees import Guarantee, keep_numbers
-from xlva.errors import AGE, AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, check_choice
-from xlva.numerics.arrays import Array, Values, floats, plain
+from xlva.contracts.consistency import check_consistent
+from xlva.contracts.guarantees import Guarantee
+from xlva.contracts.riders import RIDERS
+from xlva.contracts.terms import ALL_TERMS, BASE_TERMS, CONTINUOUS, DEFAULTS, LIFE, TERMS
+from xlva.errors import InputError, check_shapes, short_repr, unknown
+from xlva.numerics.arrays import Array, Lists, Values, floats, join, pick, plain
 
-LIFE = math.inf
-CONTINUOUS = "continuous"
+Setting = Values | str | Sequence[float] | None
 
-FEE = Limits(0, 0.25, open_high=True, percent=True)
-# 1 is far more often a slip for 1% than a year in which everyone leaves.
-EXIT_RATE = Limits(0, 1, open_high=True, percent=True)
-FREQUENCY = Limits(1, 10_000)
+# The rider that each of the short ways stands for.
+_SHORT_WAYS = {"death": "gmdb", "maturity": "gmab"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False, repr=False)
 class Contract:
-    """A single-premium contract as at the valuation date.
+    """A contract as at the valuation date: its riders, their bases, and its charges.
 
-    The single numbers, `frequency` aside, may be arrays that broadcast: a grid of contracts.
+    Any term in the manual's page on contracts may be given by its name, and read back as
+    `contract["name"]`. Most numbers may be arrays that broadcast: a grid of contracts, or a book.
 
-    Attributes:
-        premium: The single premium.
-        age: The life's age today.
-        term: Years left, or "life".
-        death: The guarantee on death (GMDB). Without one, death pays the account.
-        maturity: The guarantee at the end of the term (GMAB).
-        fee: Taken from the account and earned by the insurer, a year, continuously.
-        fund_fee: Taken from the account likewise, but not earned by the insurer.
-        lapse: The annual probability of surrender: one, or one for each policy year, of which
-            the last continues.
-        surrender_charges: The share of the account kept on surrender, by policy year, then 0.
-        account: The account today, if not the premium.
-        base: The guarantee base today, if not the premium.
-        elapsed: Years since issue.
-        frequency: Steps a year at whose ends deaths and lapses are paid, or "continuous".
-        as_published: Follow equation 5.21 of Marquardt et al. as printed, misprints included.
-        behaviour: `DynamicLapse()` or `OptimalSurrender()`. Without one, lapses are static.
+    `death` and `maturity` are short ways to give the riders `gmdb` and `gmab`:
+
+    >>> from xlva import Ratchet
+    >>> short = Contract(100, 65, 20, death=Ratchet(period=3))
+    >>> short["gmdb"], short["gmdb_period"]
+    ('ratchet', 3.0)
+    >>> Contract(100, 65, 20, gmdb="ratchet", period=3)
+    Contract(premium=100.0, age=65.0, term=20.0, gmdb='ratchet', period=3.0)
     """
 
     premium: Values
     age: Values
-    term: Values | str
-    _: KW_ONLY
-    death: Guarantee | None = None
-    maturity: Guarantee | None = None
-    fee: Values = 0.0
-    fund_fee: Values = 0.0
-    lapse: float | Sequence[float] = 0.0
-    surrender_charges: Sequence[float] = ()
-    account: Values | None = None
-    base: Values | None = None
-    elapsed: Values = 0.0
-    frequency: int | str = 1
-    as_published: bool = False
-    behaviour: Behaviour | None = None
+    term: Values
+    death: Guarantee | None
+    maturity: Guarantee | None
+    fee: Values
+    fund_fee: Values
+    lapse: tuple[float, ...] | Lists
+    surrender_charges: tuple[float, ...] | Lists
+    account: Values | None
+    base: Values | None
+    elapsed: Values
+    frequency: int | str
+    as_published: bool
+    behaviour: Behaviour | str | None
+    # The names and values of all the other terms that were given.
+    terms: tuple[tuple[str, Any], ...]
 
-    def __post_init__(self) -> None:
-        for name, limits in _LIMITS.items():
-            if name not in ("account", "base") or getattr(self, name) is not None:
-                keep_numbers(self, name, limits)
-        self._keep_term()
-        for name in ("lapse", "surrender_charges"):
-            object.__setattr__(self, name, _by_policy_year(name, getattr(self, name)))
-        for name in ("death", "maturity"):
-            if not isinstance(guarantee := getattr(self, name), Guarantee | None):
-                raise InputError(
-                    f"{name} is {guarantee!r}. Give a guarantee, such as Rollup(0.02)."
-                )
-        if isinstance(self.frequency, str):
-            check_choice("frequency", self.frequency, (CONTINUOUS,))
-        else:
-            FREQUENCY.check_whole("frequency", self.frequency)
-        if self.as_published and self.frequency != 1:
-            raise InputError("as_published is a yearly formula. Leave frequency at 1.")
-        if self.frequency == CONTINUOUS and 1 in floats(self.lapse):
-            raise InputError("lapse of 100% has no force. Enter 99.99%, or a whole frequency.")
-        if self.behaviour is not None:
-            self._check_behaviour()
+    def __init__(
+        self,
+        premium: Values | Sequence[float],
+        age: Values | Sequence[float],
+        term: Values | str | Sequence[float | str],
+        *,
+        death: Guarantee | None = None,
+        maturity: Guarantee | None = None,
+        fee: Values | Sequence[float] = 0.0,
+        fund_fee: Values | Sequence[float] = 0.0,
+        lapse: Values | Sequence[float] = 0.0,
+        surrender_charges: Values | Sequence[float] = (),
+        account: Values | Sequence[float] | None = None,
+        base: Values | Sequence[float] | None = None,
+        elapsed: Values | Sequence[float] = 0.0,
+        frequency: int | str = 1,
+        as_published: bool = False,
+        behaviour: Behaviour | str | None = None,
+        terms: Mapping[str, Setting] | Iterable[tuple[str, Setting]] = (),
+        **more_terms: Setting,
+    ) -> None:
+        arguments = locals()
+        given = {name: arguments[name] for name in _ARGUMENTS}
+        others = {n: value for n, value in (dict(terms) | more_terms).items() if value is not None}
+        if not others.keys().isdisjoint(given):
+            raise InputError(f"{min(others.keys() & given)} is an argument of its own. Give it so.")
+        self._keep({name: _checked(name, value) for name, value in (given | others).items()})
+        check_consistent(self.settings, self.bases)
+
+    def __getitem__(self, name: str) -> Any:
+        """The value of any term, or its default."""
+        if name in self.settings:
+            return self.settings[name]
+        if name not in ALL_TERMS:
+            raise unknown("The term", name, TERMS)
+        return DEFAULTS[name] if name in DEFAULTS else self[name.partition("_")[2]]
+
+    def __repr__(self) -> str:
+        given = (
+            f"{name}={value!r}"
+            for name, value in self._given().items()
+            if value is not None and (name not in TERMS or not TERMS[name].is_default(value))
+        )
+        return f"Contract({', '.join(given)})"
+
+    def but(self, **changes: Any) -> "Contract":
+        """A copy with some terms changed. None takes a further term back to its default.
+
+        >>> Contract(100, 65, 20).but(fee=0.01).fee
+        0.01
+        """
+        given = self._given()
+        for short, rider in _SHORT_WAYS.items():
+            if short in changes or rider in changes:
+                given |= {short: None, rider: None}
+        return Contract(**given | changes)
+
+    # Pricing calls the rest. Times and policy years run along a last axis.
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The terms that were given, by name, with the short ways written out."""
+        settings = self._given()
+        written_out = {}
+        for short, rider in _SHORT_WAYS.items():
+            if guarantee := settings.pop(short):
+                if rider in settings:
+                    raise InputError(f"{short} and {rider} are the same rider. Give one of them.")
+                written_out[rider] = guarantee.kind
+                written_out |= {f"{rider}_{n}": x for n, x in guarantee.base_terms().items()}
+        if isinstance(self.behaviour, Behaviour):
+            written_out |= settings.pop("behaviour").contract_terms()
+        return written_out | {name: x for name, x in settings.items() if x is not None}
+
+    @cached_property
+    def bases(self) -> dict[str, Base]:
+        """The base of each rider that the contract has."""
+        kinds = {rider: self.settings.get(rider, "none") for rider in RIDERS}
+        return {
+            rider: self.base_for(rider, kind) for rider, kind in kinds.items() if kind != "none"
+        }
+
+    def base_for(self, rider: str, kind: str) -> Base:
+        """A term under the rider's name wins over the plain one, where the base has that term."""
+        settings = self.settings
+        terms = DEFAULTS | settings
+        for name in BASE_TERMS:
+            term = TERMS[name]
+            has_it = kind in term.bases and (not term.riders or rider in term.riders)
+            terms[name] = settings.get(f"{rider}_{name}", terms[name]) if has_it else term.default
+        return Base(kind, terms)
 
     @property
-    def years(self) -> Array:
-        """The term as numbers, infinite for life."""
-        return floats(self.term)
+    def watched_bases(self) -> dict[str, Base]:
+        """The bases that dynamic lapse looks at. With no rider, that is the amount `base`."""
+        return self.bases or {"": self.base_for("", "rollup")}
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the grid, which is () for one contract."""
+        arrays = (np.ndarray, Lists)
+        return check_shapes(**{n: x for n, x in self.settings.items() if isinstance(x, arrays)})
 
     @property
     def for_life(self) -> bool:
@@ -104,72 +173,74 @@ class Contract:
     def base_today(self) -> Values:
         return self.premium if self.base is None else self.base
 
+    @property
+    def deductions(self) -> Values:
+        """The rate at which continuous fees wear the account down."""
+        return self.fee + self.fund_fee
+
+    @property
+    def steps_a_year(self) -> int:
+        return 1 if self.frequency == CONTINUOUS else int(self.frequency)
+
     def lapse_rate(self, policy_year: Array) -> Array:
-        """By policy year, counted from 0."""
-        return floats(self.lapse or (0.0,)).take(policy_year, mode="clip")
+        """The annual lapse probability in each policy year; 0 is the first."""
+        return _in_policy_year(Lists.values_of(self.lapse or (0.0,)), policy_year)
 
     def surrender_charge(self, policy_year: Array) -> Array:
-        """By policy year, counted from 0."""
-        return floats((*self.surrender_charges, 0.0)).take(policy_year, mode="clip")
+        """The share of the account kept on surrender in each policy year; 0 is the first."""
+        return _in_policy_year(join(Lists.values_of(self.surrender_charges), 0), policy_year)
 
-    def but(self, **changes: Any) -> "Contract":
-        """A copy with some terms changed.
+    def with_arrays(self, change: Callable[[Array], Array]) -> "Contract":
+        """The contract with `change` applied to each of its arrays. It may only pick from them."""
 
-        >>> Contract(100, 65, 20).but(fee=0.01).fee
-        0.01
-        """
-        return replace(self, **changes)
+        def changed(value: Any) -> Any:
+            if isinstance(value, Lists):
+                return value.picked(change)
+            return plain(change(value)) if isinstance(value, np.ndarray) else value
 
-    def _check_behaviour(self) -> None:
-        if not isinstance(self.behaviour, Behaviour):
+        return self.unchecked(**{name: changed(value) for name, value in self.settings.items()})
+
+    def at(self, cells: Array | int) -> "Contract":
+        """The contracts at these places of the flattened grid."""
+        shape = self.shape
+        if len(shape) == 1:
+            return self.with_arrays(lambda array: array.take(cells, mode="clip"))
+        return self.with_arrays(lambda array: np.broadcast_to(array, shape).flat[cells])
+
+    def unchecked(self, **changes: Any) -> "Contract":
+        """As `but`, for values that are known to be sound and in the form that a contract keeps."""
+        copy = object.__new__(Contract)
+        copy._keep(dict.fromkeys(_ARGUMENTS) | self.settings | changes)
+        return copy
+
+    def _keep(self, given: dict[str, Any]) -> None:
+        vars(self).update({name: given.pop(name) for name in _ARGUMENTS})
+        vars(self)["terms"] = tuple(sorted(pair for pair in given.items() if pair[1] is not None))
+
+    def _given(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _ARGUMENTS} | dict(self.terms)
+
+
+_ARGUMENTS = tuple(field.name for field in fields(Contract)[:-1])
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name in _SHORT_WAYS:
+        if not isinstance(value, Guarantee | None):
+            raise InputError(f"{name} is {value!r}. Give a guarantee, such as Rollup(0.02).")
+        return value
+    if name == "behaviour" and not isinstance(value, str):
+        if not isinstance(value, Behaviour | None):
             raise InputError(
-                f"behaviour is {self.behaviour!r}. Give DynamicLapse(), OptimalSurrender() or None."
+                f"behaviour is {short_repr(value)}. Give DynamicLapse(), OptimalSurrender() or "
+                "None."
             )
-        if self.frequency == CONTINUOUS or self.as_published:
-            raise InputError(
-                "behaviour must be static with frequency=continuous or as_published. Dynamic and "
-                "optimal are offered at any whole number of steps a year."
-            )
-        if self.death and self.maturity and not self.death.same_as(self.maturity):
-            raise InputError(
-                "behaviour must be static where death and maturity have different guarantees. "
-                "Dynamic and optimal are offered for one guarantee, on either benefit or both."
-            )
-
-    def _keep_term(self) -> None:
-        term = self.term
-        if isinstance(term, str):
-            check_choice("term", term.lower(), ("life",))
-            term = LIFE
-        if type(term) is not float:
-            if isinstance(term, list):
-                term = [LIFE if isinstance(t, str) and t.lower() == "life" else t for t in term]
-            term = np.array(term)
-            YEARS.check("term", term[term != LIFE])
-        elif term != LIFE:
-            YEARS.check("term", term)
-        object.__setattr__(self, "term", plain(term))
+        return value
+    if name not in ALL_TERMS:
+        raise unknown("The term", name, TERMS)
+    return ALL_TERMS[name].checked(value)
 
 
-_LIMITS = {
-    "premium": POSITIVE_AMOUNT,
-    "age": AGE,
-    "fee": FEE,
-    "fund_fee": FEE,
-    "account": AMOUNT,
-    "base": AMOUNT,
-    "elapsed": YEARS,
-}
-
-
-def _by_policy_year(name: str, rates: Any) -> tuple[float, ...]:
-    if not isinstance(rates, tuple):
-        rates = np.atleast_1d(rates).tolist()
-    if len(rates) > YEARS.high:
-        raise InputError(f"{name} has {len(rates):,} policy years; the limit is {YEARS.high:g}.")
-    # Beside rates that are plainly decimals, 1 does mean 100%.
-    decimals = any(isinstance(rate, float) and 0 < rate < 0.25 for rate in rates)
-    for rate in rates:
-        if not (decimals and rate == 1):
-            EXIT_RATE.check_one(name, rate)
-    return tuple(map(float, rates))
+def _in_policy_year(rates: Array, policy_year: Array) -> Array:
+    """The last of `rates` continues."""
+    return pick(floats(rates), np.minimum(policy_year, rates.shape[-1] - 1))

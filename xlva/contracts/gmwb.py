@@ -6,29 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from xlva.contracts.contract import EXIT_RATE, FEE
-from xlva.contracts.guarantees import DATE_TOLERANCE, part_of_step_gone
-from xlva.errors import AGE, AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, check_choice
+from xlva.contracts.consistency import check_annual_amount
+from xlva.contracts.contract import Contract
+from xlva.contracts.dates import step_edges
+from xlva.contracts.riders import check_amounts
+from xlva.contracts.terms import TERMS
+from xlva.errors import AMOUNT, InputError, Limits
 from xlva.numerics.arrays import Array, floats
 
-STRATEGIES = ("static", "optimal", "none")
-FINAL_PAYMENTS = ("penalised", "best")
+STRATEGIES, FINAL_PAYMENTS = TERMS["strategy"].choices, TERMS["final"].choices
 TERM = Limits(0, 100, open_low=True)
-
-_LIMITS = {
-    "premium": Limits(1e-6, AMOUNT.high),
-    "term": TERM,
-    "fee": FEE,
-    "fund_fee": FEE,
-    "penalty": EXIT_RATE,
-    "elapsed": YEARS,
-}
-_OPTIONAL_LIMITS = {"account": AMOUNT, "base": AMOUNT, "annual_amount": POSITIVE_AMOUNT, "age": AGE}
+# Within these the grid of withdrawals keeps its accuracy.
+_NARROWER_LIMITS = {"premium": Limits(1e-6, AMOUNT.high), "term": TERM, "frequency": Limits(1, 12)}
 
 
 @dataclass(frozen=True)
 class GMWB:
     """The holder may draw the premium back over the term, whatever becomes of the account.
+
+    This is a short way to say a `Contract` whose one rider is a `gmwb`.
 
     Attributes:
         premium: The single premium.
@@ -46,6 +42,7 @@ class GMWB:
         elapsed: Years since issue.
         annual_amount: The contractual amount a year, if not the premium over the whole term.
         age: Today's, for valuing with mortality. Death pays the account.
+        method: "auto", "exact" or "projection", which uses `paths` and `seed`.
     """
 
     premium: float
@@ -62,23 +59,36 @@ class GMWB:
     elapsed: float = 0.0
     annual_amount: float | None = None
     age: float | None = None
+    method: str = "auto"
+    paths: int | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
-        for name, limits in (_LIMITS | _OPTIONAL_LIMITS).items():
-            if name in _LIMITS or getattr(self, name) is not None:
-                limits.check_one(name, getattr(self, name))
-        if self.annual_amount and self.annual_amount < min(1, self.premium / YEARS.high):
-            raise InputError(
-                f"annual_amount is {self.annual_amount:g}, but it is money, not a share of the "
-                f"premium. For {self.annual_amount:.4g} of it, enter "
-                f"{self.annual_amount * self.premium:.10g}."
-            )
-        Limits(1, 12).check_whole("frequency", self.frequency)
-        check_choice("final", self.final, FINAL_PAYMENTS)
-        if isinstance(self.strategy, str):
-            check_choice("strategy", self.strategy, STRATEGIES)
-        else:
-            self._keep_schedule()
+        for name, value in vars(self).items():
+            if name in _NARROWER_LIMITS:
+                _NARROWER_LIMITS[name].check_one(name, value)
+            if name == "age" and value is None:
+                continue
+            if (term := TERMS[name]).limits and term.form != "amounts" and value is not None:
+                term.limits.check_one(name, value)
+            object.__setattr__(self, name, term.checked(value))
+        check_annual_amount(self.annual_amount, self.premium)
+        if not isinstance(self.strategy, str):
+            self._check_schedule()
+
+    @classmethod
+    def of(cls, contract: Contract) -> "GMWB":
+        """The short way to say one contract that has no other terms."""
+        base = contract.bases["gmwb"]
+        return cls(**{name: base[name] for name in cls.__dataclass_fields__})
+
+    def as_contract(self) -> Contract:
+        terms: dict[str, Any] = vars(self) | {"age": self.age or 0.0}
+        return Contract(**terms, gmwb="rollup")
+
+    @property
+    def deductions(self) -> float:
+        return self.fee + self.fund_fee
 
     @property
     def account_today(self) -> float:
@@ -96,12 +106,10 @@ class GMWB:
     @property
     def dates(self) -> Array:
         """Each coming withdrawal date, and last the end of the term. Today's is taken as past."""
-        part_gone = part_of_step_gone(self.elapsed, self.frequency)
-        dates = (np.arange(1, self.term * self.frequency + 2) - part_gone) / self.frequency
-        return np.append(dates[dates < self.term - DATE_TOLERANCE], self.term)
+        return step_edges(self.elapsed, self.term, self.frequency)[1:]
 
     def planned_withdrawals(self) -> Array:
-        """On each date before the last, unless the strategy is optimal."""
+        """The amount drawn on each date before the last, unless the strategy is optimal."""
         count = self.dates.size - 1
         if not isinstance(self.strategy, str):
             return floats(self.strategy[:count])
@@ -125,19 +133,11 @@ class GMWB:
         """A copy with some terms changed."""
         return replace(self, **changes)
 
-    def _keep_schedule(self) -> None:
-        AMOUNT.check(
-            "strategy", floats(self.strategy) if np.size(self.strategy) == 0 else self.strategy
-        )
+    def _check_schedule(self) -> None:
         amounts, count = floats(self.strategy), self.dates.size - 1
-        if amounts.ndim != 1 or amounts.size not in (count, count + 1):
-            raise InputError(
-                f"strategy has {amounts.size} amounts, but {count} withdrawal dates come before "
-                "the final payment. Give one amount for each, with 0 for none."
-            )
+        check_amounts(amounts, count)
         if (total := amounts[:count].sum()) > self.base_today * (1 + 1e-9):
             raise InputError(
                 f"strategy draws {total:,.2f} in all, but the guarantee balance is "
                 f"{self.base_today:,.2f}. Lower the amounts."
             )
-        object.__setattr__(self, "strategy", tuple(amounts.tolist()))

@@ -2,21 +2,20 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any, Protocol
+from typing import Any
 
 from xlva.contracts import GMWB
 from xlva.errors import AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, naming
-from xlva.inputs.contracts import read_frequency
 from xlva.inputs.market_data import histories
 from xlva.inputs.market_data.histories import History, read_history
-from xlva.inputs.market_data.markets import market_text, read_market
+from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.records import FILE_SETTINGS, choice
 from xlva.inputs.settings import Settings
-from xlva.inputs.withdrawals import TERMS, read_strategy
-from xlva.markets import MMM, BlackScholes, Market
-from xlva.numerics.arrays import Array
+from xlva.inputs.terms import read_frequency, read_strategy, read_term
+from xlva.inputs.withdrawals import GMWB_OPTIONS
+from xlva.markets import Market
 from xlva.tabular.cells import (
     Cell,
     Cells,
@@ -34,21 +33,31 @@ from xlva.tabular.dates import date_order, read_dates
 _OF_HISTORY = {name: name for name in (*histories.SETTINGS, *FILE_SETTINGS) if name != "start"}
 _OF_HISTORY["fit_from"] = "start"
 _COMMON = ("contract", "method", "rebalance", "rate", *_OF_HISTORY)
-_OF_CONTRACT = {"gmwb": ("hedged", *TERMS), "bond": (), "put": ("strike",)}
+_OF_CONTRACT = {"gmwb": ("hedged", *GMWB_OPTIONS), "bond": (), "put": ("strike",)}
 _MODELS = {"MMM": "MMM", "BS": "BS", "Black-Scholes": "BS", "minimal market model": "MMM"}
 
 
-class Fits(Protocol):
-    """The calibration package, which the floor above passes in."""
+@dataclass(frozen=True)
+class ToFit:
+    """A model that is only named, and is to be fitted to the history up to the start."""
 
-    @property
-    def METHODS(self) -> Mapping[str, object]: ...
-    def fit_mmm(self, years: Array, index: Array, *, method: str) -> Any: ...
-    def fit_bs(self, years: Array, index: Array) -> Any: ...
+    model: str
+
+
+@dataclass(frozen=True)
+class BacktestInputs:
+    """`behaviour` is empty but for a GMWB. The contract opens at row `first` of the history."""
+
+    history: History
+    first: int
+    contract: GMWB | Mapping[str, float]
+    insurer: Market | ToFit
+    behaviour: dict[str, Any]
+    method: str | None
+    rebalance: int | None
 
 
 def read_backtest(
-    fits: Fits,
     history: Cells,
     start: Cells,
     premium: Cells,
@@ -59,8 +68,7 @@ def read_backtest(
     strategy: Cells,
     holder: Cells,
     options: Cells,
-) -> dict[str, Any]:
-    """The arguments of `run_backtest`. The fits see no level after the start."""
+) -> BacktestInputs:
     settings, kind = _read_options(options)
     with naming("options"):
         rate = settings.curve("rate") if "rate" in settings else None
@@ -69,80 +77,46 @@ def read_backtest(
     size, years = amount("premium", _one("premium", premium)), number("term", _one("term", term))
     read = read_history(history, rate, of_history)
     first = _first_row(read, _one("start", start))
-    models = _Models(fits, read, first, settings)
-    run: dict[str, Any] = {"insurer": models.read("insurer", insurer, ()) or models.fitted("MMM")}
+    priced_by = _read_model("insurer", insurer, ()) or ToFit("MMM")
+    behaviour: dict[str, Any] = {}
+    contract: GMWB | Mapping[str, float]
     if kind == "gmwb":
-        chosen = models.read("holder", holder, ("static", "none", "optimal"))
-        run["holder"] = chosen = run["insurer"] if chosen == "optimal" else chosen
-        run["hedged"] = choice(settings, "hedged", ("actual", "expected")) or "actual"
+        chosen = _read_model("holder", holder, ("static", "none", "optimal"))
+        behaviour["holder"] = chosen = priced_by if chosen == "optimal" else chosen
+        behaviour["hedged"] = choice(settings, "hedged", ("actual", "expected")) or "actual"
         if is_default(rows_of("strategy", strategy)):
-            strategy = "optimal" if isinstance(chosen, Market) else chosen
-        run["contract"] = GMWB(
+            strategy = "optimal" if isinstance(chosen, Market | ToFit) else chosen
+        contract = GMWB(
             size,
             years,
             fee=number_or_zero("fee", _one("fee", fee)),
             penalty=number_or_zero("penalty", _one("penalty", penalty)),
             strategy=read_strategy(strategy),
-            **{name: reader(settings, name) for name, reader in TERMS.items() if name in settings},
+            **{name: read_term(settings, name) for name in GMWB_OPTIONS if name in settings},
         )
     else:
         _refuse_for(kind, fee=fee, penalty=penalty, strategy=strategy, holder=holder)
-        run["contract"] = _european(kind, size, years, settings)
-    return run | {
-        "years": read.years[first:],
-        "index": read.index[first:],
-        "dates": read.dates and read.dates[first:],
-        "rebalance": rebalance,
-        # The last short rate plays no part.
-        "notes": (*models.notes, *(x for x in read.notes if not x.startswith("The market's rate"))),
-    }
+        contract = _european(kind, size, years, settings)
+    method = str(settings.one("method")) if "method" in settings else None
+    return BacktestInputs(read, first, contract, priced_by, behaviour, method, rebalance)
 
 
-class _Models:
-    """Reads markets, and fits each that is only named to the history up to row `first`."""
-
-    def __init__(self, fits: Fits, history: History, first: int, settings: Settings) -> None:
-        self._fits, self._past = fits, (history.years[: first + 1], history.index[: first + 1])
-        self._method = choice(settings, "method", fits.METHODS) or next(iter(fits.METHODS))
-        self._fitted: dict[str, Market] = {}
-        self.notes: list[str] = []
-
-    def read(self, name: str, cells: Cells, words: tuple[str, ...]) -> Market | str | None:
-        """A market, one of the `words`, or None for the default."""
-        cells = getattr(cells, "settings", cells)  # A fit stands for its settings.
-        if not isinstance(cells, Market):
-            if is_default(rows := rows_of(name, cells)):
-                return None
-            (first, *others), *more = filled(rows)
-            if not (others or more or "=" in str(first)):
-                chosen = choose(name, first, (*words, *_MODELS))
-                return chosen if chosen in words else self.fitted(_MODELS[chosen])
-        with naming(name):
-            market = read_market(cells)
-        if not (isinstance(market, MMM | BlackScholes) and market.diffusion()):
-            raise InputError(f"{name} must be model=MMM, or model=BS without pricing=actuarial.")
-        # The discounted index moves alike at any rate.
-        market = replace(market, rate=0.0)
-        self.notes.append(f"The {name}'s model is as given, at no interest: {market_text(market)}")
-        return market
-
-    def fitted(self, model: str) -> Market:
-        if model not in self._fitted:
-            try:
-                if model == "MMM":
-                    fit = self._fits.fit_mmm(*self._past, method=self._method)
-                else:
-                    fit = self._fits.fit_bs(*self._past)
-                self._fitted[model] = fit.model
-            except InputError as error:
-                raise InputError(
-                    f"{model} cannot be fitted to the history up to start: {error} "
-                    "Or start later, or give the model's settings in place of its name."
-                ) from None
-            years = self._past[0]
-            span = f"the {years[-1] - years[0]:.3g} years up to the start"
-            self.notes += [f"Fitted to {span}: {fit.settings}", *fit.notes]
-        return self._fitted[model]
+def _read_model(name: str, cells: Cells, words: tuple[str, ...]) -> Any:
+    """A market, a model to fit, one of the `words`, or None for the default."""
+    cells = getattr(cells, "settings", cells)  # A fit stands for its settings.
+    if not isinstance(cells, Market):
+        if is_default(rows := rows_of(name, cells)):
+            return None
+        (first, *others), *more = filled(rows)
+        if not (others or more or "=" in str(first)):
+            chosen = choose(name, first, (*words, *_MODELS))
+            return chosen if chosen in words else ToFit(_MODELS[chosen])
+    with naming(name):
+        market = read_market(cells)
+    if not market.diffusion():
+        raise InputError(f"{name} must be model=MMM, or model=BS without pricing=actuarial.")
+    # The discounted index moves alike at any rate.
+    return market.but(rate=0.0)
 
 
 def _read_options(options: Cells) -> tuple[Settings, str]:

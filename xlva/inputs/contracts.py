@@ -1,86 +1,43 @@
-"""A contract from the arguments of VA_GMDB and VA_GMAB."""
+"""A contract with one rider, from the arguments of VA_GMDB and its like."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import fields
+from collections.abc import Collection, Mapping
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from xlva.contracts import (
-    CONTINUOUS,
-    GUARANTEES,
-    Behaviour,
-    Contract,
-    DynamicLapse,
-    Guarantee,
-    OptimalSurrender,
-)
-from xlva.contracts.guarantees import guarantee_named
-from xlva.errors import InputError, naming, short_repr
+from xlva.contracts import BASES, RIDERS, TERMS, Contract
+from xlva.contracts.bases import ROLLING_UP
+from xlva.errors import InputError, naming
 from xlva.inputs.mortality import read_mortality
 from xlva.inputs.schedules import read_lapse
-from xlva.inputs.settings import Settings
+from xlva.inputs.terms import read_terms, term_settings
+from xlva.inputs.withdrawals import read_gmwb_as_rider
 from xlva.lives import Life
 from xlva.lives.table import FRACTIONAL
-from xlva.numerics.arrays import Values, plain
 from xlva.tabular.caching import cached_by_value
 from xlva.tabular.cells import (
     Cells,
     amount,
-    as_number,
     check_broadcast,
+    choose,
     grid,
-    is_default,
-    key,
     number_or_zero,
     rows_of,
     years_or_life,
 )
 
-# The benefit that each rider guarantees.
-RIDERS = {"GMDB": "death", "GMAB": "maturity"}
-
-_DYNAMIC = tuple(f"dynamic_{field.name}" for field in fields(DynamicLapse))
-_FREQUENCIES = {"annual": 1, "yearly": 1, "quarterly": 4, "monthly": 12, CONTINUOUS: CONTINUOUS}
+_ARGUMENTS = ("premium", "age", "term", "rollup", "fee", "lapse")
+_OPTIONS = tuple(name for name in TERMS if name not in _ARGUMENTS)
 
 
-def read_frequency(settings: Settings, name: str) -> object:
-    cell = settings.one(name)
-    if as_number(cell) is not None:
-        return settings.whole(name)
-    if key(str(cell)) not in _FREQUENCIES:
-        raise InputError(
-            f'{name} is {short_repr(cell)}. Enter the steps a year, or "{CONTINUOUS}".'
-        )
-    return _FREQUENCIES[key(str(cell))]
-
-
-def in_whole_months(period: Values) -> Values:
-    """0.0833 stands for a month, whose dates would otherwise drift off the months' ends."""
-    whole = np.round(period * 12) / 12
-    return plain(np.where(abs(period - whole) < 5e-5, whole, period))
-
-
-def one_of(*choices: str) -> Callable[[Settings, str], str]:
-    return lambda settings, name: settings.choice(name, choices)
-
-
-OPTIONS: dict[str, Callable[[Settings, str], Any]] = {
-    "guarantee": one_of(*GUARANTEES),
-    "period": lambda settings, name: in_whole_months(settings.number(name)),
-    "account": Settings.amount,
-    "base": Settings.amount,
-    "elapsed": Settings.number,
-    "surrender_charges": Settings.numbers,
-    "fund_fee": Settings.number,
-    "frequency": read_frequency,
-    "fractional": one_of(*FRACTIONAL),
-    "compounding": one_of("continuous", "annual"),
-    "behaviour": one_of("static", "dynamic", "optimal"),
-    **dict.fromkeys(_DYNAMIC, Settings.number),
-    "as_published": Settings.flag,
-}
+def read_rider(cells: Cells, offered: Collection[str] = tuple(RIDERS)) -> str:
+    """The one of the riders on offer that a cell names, in capitals."""
+    (first, *beside), *below = rows_of("rider", cells)
+    *others, last = names = [name.upper() for name in offered]
+    if not first or beside or below:
+        raise InputError(f"rider must be one word. Give {', '.join(others)} or {last}.")
+    return choose("rider", first, names)
 
 
 def read_policy(
@@ -95,6 +52,8 @@ def read_policy(
     options: Cells,
 ) -> tuple[Contract, Life]:
     """The contract and its life, on which some of the options bear."""
+    if (rider := rider.lower()) == "gmwb":
+        return read_gmwb_as_rider(premium, age, term, mortality, rollup, fee, lapse, options)
     numbers: dict[str, Any] = {
         "premium": grid("premium", premium, amount),
         "age": grid("age", age),
@@ -106,46 +65,32 @@ def read_policy(
     life, terms = read_mortality(mortality), dict(read_options(options))
     if "fractional" in terms:
         life = life.between_birthdays(terms.pop("fractional"))
-    rate = numbers.pop("rollup")
-    if isinstance(rate, np.ndarray) and not rate.any():  # A base may drop it, but not its shape.
-        numbers["premium"] = numbers["premium"] + rate
-    terms[RIDERS[rider]] = _guarantee(rate, terms)
-    terms["behaviour"] = take_behaviour(terms)
+    _add_rider(rider, terms, rolls_up=bool(np.any(numbers["rollup"])))
     return Contract(**numbers, lapse=read_lapse(lapse), **terms), life
 
 
-def _guarantee(rate: Values, terms: dict[str, Any]) -> Guarantee:
-    """Takes its options out of `terms`. Those of other bases are left unused, so that one range of
-    options serves a sheet that compares them."""
-    if "period" in terms and "guarantee" not in terms:
+def _add_rider(rider: str, terms: dict[str, Any], rolls_up: bool) -> None:
+    """Options of other bases are left unused, so that one range serves a sheet that compares."""
+    if "period" in terms and terms.keys().isdisjoint(("guarantee", *RIDERS)):
         raise InputError("options: period needs a guarantee, such as guarantee=ratchet. Add it.")
-    name = terms.pop("guarantee", "rollup")
-    given: dict[str, Any] = {
-        option: terms.pop(option) for option in ("period", "compounding") if option in terms
-    }
-    if "rate" not in GUARANTEES[name].__dataclass_fields__ and np.any(rate):
+    kind = terms.pop("guarantee", terms.get(rider, "rollup"))
+    if terms.setdefault(rider, kind) != kind or kind == "none":
         raise InputError(
-            f"rollup is not 0, but guarantee={name} has no roll-up. "
+            f"options: {rider}={terms[rider]} takes away this function's own guarantee. "
+            "Leave it out."
+        )
+    if rolls_up and not any(terms.get(name) in ROLLING_UP for name in RIDERS):
+        raise InputError(
+            f"rollup is not 0, but guarantee={kind} has no roll-up. "
             "Leave it out, or use guarantee=greater for the greater of roll-up and ratchet."
         )
-    return guarantee_named(name, rate=rate, **given)
-
-
-def take_behaviour(terms: dict[str, Any]) -> Behaviour | None:
-    """Takes its options out of `terms`."""
-    shape = {name.removeprefix("dynamic_"): terms.pop(name) for name in _DYNAMIC if name in terms}
-    name = terms.pop("behaviour", None)
-    if shape and name is None:
-        raise InputError(f"options: dynamic_{next(iter(shape))} needs behaviour=dynamic. Add it.")
-    if name == "dynamic":
-        return DynamicLapse(**shape)
-    return OptimalSurrender() if name == "optimal" else None
 
 
 @cached_by_value
 def read_options(cells: Cells) -> Mapping[str, Any]:
-    """The options that are given, by name."""
-    rows = rows_of("options", cells)
+    """The options that are given, by name: terms, `guarantee` and `fractional`."""
     with naming("options"):
-        settings = Settings(() if is_default(rows) else rows, OPTIONS)
-        return MappingProxyType({name: OPTIONS[name](settings, name) for name in settings})
+        settings = term_settings(cells, _OPTIONS, ("guarantee", "fractional"))
+        words = {"guarantee": BASES, "fractional": FRACTIONAL}
+        chosen = {name: settings.choice(name, words[name]) for name in words if name in settings}
+        return MappingProxyType(read_terms(settings) | chosen)

@@ -2,7 +2,8 @@
 
 import math
 
-from xlva.contracts import EXIT_RATE, Guarantee
+from xlva.contracts import EXIT_RATE, GUARANTEES, Guarantee
+from xlva.contracts.guarantees import guarantee_of
 from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.contracts import read_policy
 from xlva.inputs.mortality import read_mortality
@@ -80,7 +81,9 @@ def _benefit(cell: Cell, life: Life | None) -> Terms:
     if list(settings) == ["share"]:
         return None, life, share
     options = {name: settings.one(name) for name in settings if name in _GUARANTEE}
+    if "guarantee" in options:
+        settings.choice("guarantee", GUARANTEES)
     rollup = settings.one("rollup") if "rollup" in settings else None
     # A guarantee is read exactly as VA_GMDB reads it.
     contract, _ = read_policy("GMDB", 1, 0, 1, "none", rollup, None, None, options)
-    return contract.death, life, share
+    return guarantee_of(contract.bases["gmdb"]), life, share

@@ -1,7 +1,7 @@
 """Named settings, from text such as "model=BS; vol=20%" or from a range."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from xlva.errors import InputError, short_repr, unknown
 from xlva.markets import Curve
@@ -21,13 +21,19 @@ _NAME_AND_NUMBER = re.compile(r"(.+?)[\s:]+[-+.,]?\d")
 class Settings:
     """The values given, by name. A name with nothing beside it counts as not given."""
 
-    def __init__(self, rows: Rows, names: Iterable[str]) -> None:
-        by_key = {key(name): name for name in names}
+    def __init__(
+        self, rows: Rows, names: Iterable[str], spellings: Mapping[str, str] | None = None
+    ) -> None:
+        """`spellings` are further ways to say a name, which no error lists."""
+        names = list(names)
+        by_key = {key(x): name for x, name in (spellings or {}).items()} | {
+            key(x): x for x in names
+        }
         self._given: dict[str, tuple[Cell, ...]] = {}
         for spelled, values in _entries(trimmed(rows), by_key):
             name = by_key.get(key(spelled))
             if name is None:
-                raise unknown("The setting", spelled, by_key.values())
+                raise unknown("The setting", spelled, names)
             if name in self._given:
                 raise InputError(f"{name} is set twice. Keep one of them.")
             if "%" in spelled and any(as_number(x) and not has_unit(x) for x in _items(values)):
@@ -56,6 +62,9 @@ class Settings:
         if missing := [name for name in names if name not in self]:
             listed = "; ".join(f"{name}=..." for name in missing)
             raise InputError(f"{owner} needs {' and '.join(missing)}. Add {listed}")
+
+    def cells(self, name: str) -> tuple[Cell, ...]:
+        return self._given[name]
 
     def one(self, name: str) -> Cell:
         first, *others = (cell for cell in self._given[name] if cell is not None)
@@ -97,6 +106,11 @@ class Settings:
         return number_or_curve(name, self._given[name])
 
 
+def one_of(*choices: str) -> Callable[[Settings, str], str]:
+    """A reader of a setting that is one of these words."""
+    return lambda settings, name: settings.choice(name, choices)
+
+
 def number_list(name: str, cells: Iterable[Cell]) -> tuple[float, ...]:
     items = _items(cells)
     if len(items) == 1:
@@ -133,7 +147,9 @@ def _entries(rows: Rows, known: Collection[str]) -> Iterator[tuple[str, tuple[Ce
     if len(rows) > MOST_SETTINGS:
         raise InputError(f"The range has {len(rows):,} settings; the limit is {MOST_SETTINGS:,}.")
     if len(rows) > 1 and len(rows[0]) > 1 and all(key(str(cell)) in known for cell in rows[0]):
-        rows = across(rows)
+        # "rollup" is a value as well as a name.
+        is_down = key(str(rows[0][1])) == "rollup" and key(str(rows[1][0])) in known
+        rows = rows if is_down and len(rows[0]) == 2 else across(rows)
     while len(rows) > 1 and len(rows[0]) > 2 and all(row[1] is None for row in rows):
         rows = tuple((row[0], *row[2:]) for row in rows)  # A spacer between names and values
     # Beside real settings, a lone word is a title. By itself it is a slip.

@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from xlva.contracts import Ratchet, Rollup
-from xlva.contracts.guarantees import PERIOD
+from xlva.contracts import PERIOD, Ratchet, Rollup
 from xlva.errors import InputError, naming
-from xlva.inputs.contracts import one_of
-from xlva.inputs.settings import Settings
+from xlva.inputs.settings import Settings, one_of
 from xlva.tabular.cells import (
     Cell,
     Cells,

@@ -1,82 +1,103 @@
-"""A GMWB's strategy and options."""
+"""A GMWB from the arguments of VA_GMWB, or from those of VA_GMDB."""
 
-from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from xlva.contracts.gmwb import FINAL_PAYMENTS, STRATEGIES
+from xlva.contracts import GMWB, Contract
 from xlva.errors import InputError, naming
-from xlva.inputs.contracts import one_of, read_frequency
 from xlva.inputs.mortality import MORTALITY_SETTINGS, read_mortality
-from xlva.inputs.settings import Settings
-from xlva.lives import Life
+from xlva.inputs.schedules import read_lapse
+from xlva.inputs.terms import read_strategy, read_terms, term_settings
+from xlva.lives import Life, NoMortality
 from xlva.numerics.arrays import Values
-from xlva.pricing.batches import MOST_RUNS
-from xlva.tabular.cells import Cells, amount, as_number, choose, filled, is_default, rows_of
-from xlva.tabular.series import has_unit
+from xlva.tabular.cells import (
+    Cells,
+    amount,
+    check_broadcast,
+    grid,
+    is_default,
+    number_or_zero,
+    rows_of,
+)
 
-TERMS: dict[str, Callable[[Settings, str], Any]] = {
-    "frequency": read_frequency,
-    "final": lambda settings, name: one_of(*FINAL_PAYMENTS, "penalized")(settings, name).replace(
-        "z", "s"
-    ),
-    "fund_fee": Settings.number,
-    "account": Settings.amount,
-    "base": Settings.amount,
-    "elapsed": Settings.number,
-    "annual_amount": Settings.amount,
-}
-_OPTIONS = TERMS | {"age": Settings.number}
+GMWB_OPTIONS = ("frequency", "final", "fund_fee", "account", "base", "elapsed", "annual_amount")
+_METHOD = ("method", "paths", "seed")
+MOST_CONTRACTS = 10_000
 
 
-def count_contracts(grids: Iterable[Values]) -> int:
-    """How many GMWBs the arguments make. Each takes a numerical run, so too many are refused."""
-    if (count := np.broadcast(*grids).size) > MOST_RUNS:
-        raise InputError(f"The grid has {count:,} contracts; the limit is {MOST_RUNS:,}.")
-    return count
+def read_gmwb(
+    premium: Cells, term: Cells, fee: Cells, penalty: Cells, strategy: Cells, options: Cells
+) -> tuple[Contract, Life]:
+    numbers = {
+        "premium": grid("premium", premium, amount),
+        "term": grid("term", term),
+        "fee": grid("fee", fee, number_or_zero),
+        "penalty": grid("penalty", penalty, number_or_zero),
+    }
+    plan = read_strategy(strategy)
+    terms, life = _read_options(options)
+    return _grid_of(numbers, terms | {"strategy": plan}), life
 
 
-def read_strategy(cells: Cells) -> str | tuple[float, ...]:
-    """A strategy's name, or one line of amounts after any heading."""
-    rows = rows_of("strategy", cells)
-    if is_default(rows):
-        return STRATEGIES[0]
-    if min(len(used := filled(rows)), len(used[0])) > 1:
-        raise InputError("strategy is a block of cells. Select one row or column of amounts.")
-    # Blanks at the start stay, because leaving them out would bring every withdrawal forward.
-    line = max([*rows, *zip(*rows, strict=True)], key=lambda line: len(line) - line.count(None))
-    entries = list(line)
-    while entries[-1] is None:
-        entries.pop()
-    if len(entries) == 1 and isinstance(text := entries[0], str):
-        if text[0] not in ".0123456789":
-            return choose("strategy", text, STRATEGIES)
-        entries = list(text.split())
-    if (
-        isinstance(heading := entries[0], str)
-        and heading[0].isalpha()
-        and as_number(heading) is None
-    ):
-        del entries[0]
-    if any(map(has_unit, entries)):
-        raise InputError("strategy holds percentages. Give the amounts of money to draw.")
-    return tuple(amount(f"strategy (entry {i})", cell) for i, cell in enumerate(entries, 1))
-
-
-def read_withdrawal_options(cells: Cells) -> tuple[dict[str, Any], Life | None]:
-    """The contract's further terms, and the life if the options name any mortality."""
-    rows = rows_of("options", cells)
+def read_gmwb_as_rider(
+    premium: Cells,
+    age: Cells,
+    term: Cells,
+    mortality: Cells,
+    rollup: Cells,
+    fee: Cells,
+    lapse: Cells,
+    options: Cells,
+) -> tuple[Contract, Life]:
+    """Age and mortality may be blank, and the options hold the penalty and the strategy."""
+    life = (
+        NoMortality() if is_default(rows_of("mortality", mortality)) else read_mortality(mortality)
+    )
+    numbers = {
+        "premium": grid("premium", premium, amount),
+        "age": grid("age", age, number_or_zero) if life == NoMortality() else grid("age", age),
+        "term": grid("term", term),
+        "fee": grid("fee", fee, number_or_zero),
+    }
+    rate = grid("rollup", rollup, number_or_zero)
+    check_broadcast(**numbers, rollup=rate)
+    for unused, given in (("rollup", rate), ("lapse", read_lapse(lapse))):
+        if np.any(given):
+            raise InputError(f"{unused} is not 0, but a GMWB has none. Leave it out.")
     with naming("options"):
-        names = [*_OPTIONS, "mortality", *MORTALITY_SETTINGS]
-        settings = Settings(() if is_default(rows) else rows, names)
-        terms = {name: read(settings, name) for name, read in _OPTIONS.items() if name in settings}
-        inline = [[name, settings.one(name)] for name in settings if name in MORTALITY_SETTINGS]
+        terms = read_terms(term_settings(options, (*GMWB_OPTIONS, "penalty", "strategy", *_METHOD)))
+    return _grid_of(numbers | {"fee": numbers["fee"] + rate}, terms), life
+
+
+def _grid_of(numbers: dict[str, Values], terms: dict[str, Any]) -> Contract:
+    """Each contract of the grid is held to the limits of a GMWB."""
+    check_broadcast(**numbers)
+    if (cells := np.broadcast(*numbers.values())).size > MOST_CONTRACTS:
+        raise InputError(f"The grid has {cells.size:,} contracts; the limit is {MOST_CONTRACTS:,}.")
+    own: list[Any] = [dict(zip(numbers, map(float, cell), strict=True)) for cell in cells]
+    each = [GMWB(**{**terms, **one}) for one in own]
+    return each[0].as_contract().but(**numbers)
+
+
+def _read_options(cells: Cells) -> tuple[dict[str, Any], Life]:
+    """The contract's further terms, and the mortality that the options name."""
+    with naming("options"):
+        names = (*GMWB_OPTIONS, "age", *_METHOD)
+        settings = term_settings(cells, names, ("mortality", *MORTALITY_SETTINGS))
+        terms = read_terms(settings)
+        source = "; ".join(f"{x}={settings.one(x)}" for x in settings if x in MORTALITY_SETTINGS)
         if "mortality" in settings:
-            settings.allow_only([*_OPTIONS, "mortality"], "a GMWB with mortality=")
-            return terms, read_mortality(settings.one("mortality"))
-        if inline:
-            return terms, read_mortality("; ".join(f"{name}={cell}" for name, cell in inline))
-        if "age" in terms:
+            settings.allow_only([*names, "mortality"], "a GMWB with mortality=")
+        elif "age" in terms and not source:
             raise InputError("age counts only with mortality. Add one, such as mortality=2581.")
-        return terms, None
+        life = read_mortality(
+            settings.one("mortality") if "mortality" in settings else source or "none"
+        )
+    check_age_for(life, terms.get("age"))
+    return terms, life
+
+
+def check_age_for(life: Life, age: float | None) -> None:
+    if age is None and not isinstance(life, NoMortality):
+        raise InputError("mortality needs the holder's age. Add one, such as age=65.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlva.errors import InputError, Limits, check_choice
-from xlva.numerics.arrays import Array, floats
+from xlva.numerics.arrays import Array, floats, unwrap_numbers
 
 IMPROVEMENT_RATE = Limits(-0.25, 0.25, open_low=True, open_high=True, percent=True)
 CALENDAR_YEAR = Limits(1800, 2300)
@@ -37,6 +37,7 @@ class Improvement:
     projection: str = "generational"
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         CALENDAR_YEAR.check_whole("base_year", self.base_year)
         CALENDAR_YEAR.check_whole("year", self.year)
         check_choice("projection", self.projection, ("generational", "static"))

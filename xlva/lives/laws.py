@@ -8,7 +8,7 @@ import numpy as np
 
 from xlva.errors import AGE, InputError, Limits
 from xlva.lives.life import SCALE, Life, check_alive
-from xlva.numerics.arrays import Array, floats, over_time
+from xlva.numerics.arrays import Array, floats, over_time, unwrap_numbers
 
 FORCE = Limits(0, 1, open_high=True, percent=True)
 MODAL_AGE = Limits(0, 200, open_low=True)
@@ -69,6 +69,7 @@ class Gompertz(Law):
     scale: float = 1.0
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         MODAL_AGE.check_one("m", self.m)
         DISPERSION.check_one("b", self.b)
         SCALE.check_one("scale", self.scale)
@@ -87,6 +88,7 @@ class Makeham(Law):
     scale: float = 1.0
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         Gompertz(self.m, self.b, self.scale)
         FORCE.check_one("force", self.force)
 
@@ -115,6 +117,7 @@ class ConstantForce(Law):
     scale: float = 1.0
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         FORCE.check_one("force", self.force)
         SCALE.check_one("scale", self.scale)
 
@@ -141,6 +144,7 @@ class DeMoivre(Law):
     scale: float = 1.0
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         Limits(1, AGE.high).check_one("omega", self.omega)
         replace(SCALE, open_low=True).check_one("scale", self.scale)
 

@@ -8,7 +8,7 @@ from scipy.special import exprel
 
 from xlva.errors import InputError, Limits, check_simulation
 from xlva.lives.laws import Gompertz, Law
-from xlva.numerics.arrays import Array
+from xlva.numerics.arrays import Array, unwrap_numbers
 from xlva.numerics.mesh import Mesh
 
 SPEED = Limits(0, 20)
@@ -37,6 +37,7 @@ class StochasticGompertz(Law):
     scale: float = 1.0
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         Gompertz(self.m, self.b, self.scale)
         SPEED.check_one("k", self.k)
         TREND.check_one("gamma", self.gamma)

@@ -10,7 +10,7 @@ import numpy as np
 from xlva.errors import AGE, InputError, Limits, check_choice
 from xlva.lives.improvement import Improvement
 from xlva.lives.life import SCALE, Life, check_alive
-from xlva.numerics.arrays import Array, floats, pick
+from xlva.numerics.arrays import Array, floats, pick, unwrap_numbers
 
 PROBABILITY = Limits(0, 1)
 # Ages this near a birthday count as on it, whatever the rounding of their sum.
@@ -59,6 +59,7 @@ class Table(Life):
     fractional: str = "uniform"
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         AGE.check_whole("first_age", self.first_age)
         PROBABILITY.check("q", self.q)
         if np.ndim(self.q) != 1 or not len(self.q):

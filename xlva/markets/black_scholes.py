@@ -1,7 +1,7 @@
 """The Black-Scholes market."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from xlva.errors import InputError, check_choice
 from xlva.markets.curve import RATE, Curve
 from xlva.markets.diffusion import Diffusion, GeometricBrownian
 from xlva.markets.lognormal import Lognormal
-from xlva.numerics.arrays import Array
+from xlva.markets.market import Sample
+from xlva.numerics.arrays import Array, floats
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,23 @@ class BlackScholes(Lognormal):
     def diffusion(self) -> Diffusion | None:
         return None if self.pricing == "actuarial" else GeometricBrownian(self.variance)
 
-    def sample(self, times: Array, paths: int, random: np.random.Generator) -> tuple[Array, Array]:
-        index, volatility = super().sample(times, paths, random)
-        return index * self._excess_growth(times), volatility
+    def later(self, time: float, index: float, until: float) -> Self:
+        before, after = self.variance(floats([time, until]))
+        return self.but(vol=float(np.sqrt((after - before) / (until - time))))
+
+    def for_accounts(self) -> Self:
+        return self.but(pricing="risk_neutral") if self.pricing == "actuarial" else self
+
+    def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
+        index, volatility, discount = super().sample(times, paths, random)
+        excess, variances = self._excess_growth(times), np.diff(self.variance(times), prepend=0)
+        if self.drift is None or self.pricing == "actuarial":
+            return index * excess, volatility, discount
+        # Girsanov's density, from each step's return and its price of risk.
+        premiums = np.diff(np.log(excess), prepend=0)
+        noise = np.diff(np.log(index * discount), prepend=0) + variances / 2
+        density = -premiums / np.maximum(variances, 1e-300) * (noise + premiums / 2)
+        return index * excess, volatility, discount * np.exp(density.cumsum(axis=1))
 
     def _excess_growth(self, term: Array) -> Array:
         """Real-world growth over that of the savings account."""

@@ -1,6 +1,6 @@
 """Term structures of rates and volatilities."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -50,6 +50,11 @@ def check_curve(name: str, curve: float | Curve, limits: Limits) -> None:
 
 def knots(curve: float | Curve) -> tuple[float, ...]:
     return curve.terms if isinstance(curve, Curve) else ()
+
+
+def curve_of(terms: Sequence[float], values: Array) -> float | Curve:
+    """A curve, or with no terms the one value."""
+    return Curve(terms, values) if terms else float(values[0])
 
 
 def linear(curve: float | Curve, term: Array) -> Array:

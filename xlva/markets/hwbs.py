@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 from xlva.errors import YEARS, InputError, Limits, check_choice, check_shapes
 from xlva.markets.curve import RATE, Curve, pieces
 from xlva.markets.hull_white import Reversion, jamshidian
-from xlva.markets.lognormal import Lognormal, Step
+from xlva.markets.lognormal import Lognormal
+from xlva.markets.market import Sample
+from xlva.markets.random_walk import Step
 from xlva.numerics.arrays import Array, Values, floats, over_time, plain
 
 REVERSION = Limits(-0.05, 5)
@@ -110,22 +112,73 @@ class HWBS(Lognormal):
         )
         return Step(np.arange(mean.size), np.ones_like(mean), mean, deviation, arrival)
 
-    def sample(self, times: Array, paths: int, random: np.random.Generator) -> tuple[Array, Array]:
-        reversion, starts = Reversion(self.a), np.append(0, times[:-1])
-        variances, covariances = self._moments(starts, times)
-        noise, distance = np.zeros((paths, times.size + 1)), np.zeros(paths)
-        for i, length in enumerate(times - starts):
+    @property
+    def shock_count(self) -> int:
+        return 2
+
+    def state_today(self) -> Array:
+        """The second row is the short rate less today's forward rate for that date."""
+        return floats([1, 0])
+
+    def advance(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        """The numeraire is the bond that matures at `end`, so the short rate needs no integral."""
+        (index, spread), length = state, end - start
+        deviation, slope, rest = self._loadings(start, end)
+        bond, duration = (
+            self._bond_share_at(start, spread, length),
+            Reversion(self.a).duration(length),
+        )
+        forward = np.exp(-self.a * length) * (spread + duration * self._rate_variance(start))
+        index = index / bond * np.exp(deviation * shocks[0] - deviation**2 / 2)
+        return np.stack(
+            [index, forward + self.sigma_r * (slope * shocks[0] + rest * shocks[1])]
+        ), bond
+
+    def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
+        reversion = Reversion(self.a)
+        # The noise in the log index and in the integrated short rate, by date.
+        noise, interest = np.zeros((2, paths, times.size + 1))
+        distance = np.zeros(paths)
+        for i, (start, end) in enumerate(zip([0.0, *times], times, strict=False)):
             shock, other = random.standard_normal((2, paths))
-            deviation = np.sqrt(max(variances[i], 1e-60))
+            length, (deviation, slope, rest) = end - start, self._loadings(start, end)
             carried = self.sigma_r * reversion.duration(length) * distance
             noise[:, i + 1] = noise[:, i] + carried + deviation * shock
-            slope = covariances[i] / deviation
-            rest = np.sqrt(max(reversion.rate_variance(length) - slope**2, 0))
+            # The integral over the step is replaced by its mean given the two shocks.
+            variance = self.sigma_r**2 * reversion.squared_duration_integral(length)
+            from_equity = np.diff(self.equity_variance(floats([start, end])))[0]
+            with_index = (deviation**2 + variance - from_equity) / (2 * deviation)
+            with_rate = self.sigma_r * reversion.duration(length) ** 2 / 2 - with_index * slope
+            with_rate = with_rate / rest if rest > 1e-9 else 0.0
+            unseen = variance - with_index**2 - with_rate**2
+            interest[:, i + 1] = (
+                interest[:, i] + carried + with_index * shock + with_rate * other - unseen / 2
+            )
             distance = np.exp(-self.a * length) * distance + slope * shock + rest * other
         from_rates = self.sigma_r**2 * reversion.squared_duration_integral(times)
-        drift = (from_rates - self.equity_variance(times)) / 2
-        index = np.exp(noise[:, 1:] + drift) / self.discount_factor(times)
-        return index, self.volatility_paths(times, paths)
+        discount = self.discount_factor(times)
+        index = np.exp(noise[:, 1:] + (from_rates - self.equity_variance(times)) / 2) / discount
+        deflator = discount * np.exp(-interest[:, 1:] - from_rates / 2)
+        return index, self.volatility_paths(times, index), deflator
+
+    def _loadings(self, start: float, end: float) -> tuple[float, float, float]:
+        """Over a step: the log index's deviation, and the short rate's loadings, per unit of
+        sigma_r, on the index's shock and on one of its own."""
+        variance, covariance = self._moments(start, floats(end))
+        deviation = math.sqrt(max(float(variance), 1e-60))
+        slope = float(covariance) / deviation
+        rest = math.sqrt(max(float(Reversion(self.a).rate_variance(end - start)) - slope**2, 0))
+        return deviation, slope, rest
+
+    def _rate_variance(self, time: float) -> Array:
+        return self.sigma_r**2 * Reversion(self.a).rate_variance(time)
+
+    def _bond_share_at(self, time: float, spread: Array, term: Any) -> Array:
+        """The price at `time` of a bond with `term` to run, over its forward price today."""
+        duration = Reversion(self.a).duration(term)
+        return np.exp(-duration * (spread + duration * self._rate_variance(time) / 2))
 
 
 @lru_cache(maxsize=32)

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaln, ndtr, ndtri, pdtrc, xlogy
 
 from xlva.errors import InputError, Limits
 from xlva.markets.black import black
 from xlva.markets.curve import Curve
-from xlva.markets.lognormal import Lognormal, Step
-from xlva.numerics.arrays import Array, floats
+from xlva.markets.lognormal import Lognormal
+from xlva.markets.market import Sample
+from xlva.markets.random_walk import Step
+from xlva.numerics.arrays import Array, Values, floats
 from xlva.numerics.mesh import Mesh
 
 INTENSITY = Limits(0, 20)
@@ -70,9 +72,9 @@ class Jumping(Lognormal):
                 )
         return result
 
-    def sample(self, times: Array, paths: int, random: np.random.Generator) -> tuple[Array, Array]:
-        index, volatility = super().sample(times, paths, random)
-        return index * self.sample_factors(times, paths, random), volatility
+    def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
+        index, volatility, deflator = super().sample(times, paths, random)
+        return index * self.sample_factors(times, paths, random), volatility, deflator
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,23 @@ class Jump(Jumping):
             counts = random.poisson(intensity * np.diff(times, prepend=0), log_factor.shape)
             log_factor += counts.cumsum(axis=1) * np.log1p(size) - intensity * size * times
         return np.exp(log_factor)
+
+    @property
+    def shock_count(self) -> int:
+        return 3
+
+    def advance(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        log_factor = np.zeros(())
+        for (intensity, size), shock in zip(self._kinds(), shocks[:0:-1], strict=True):
+            expected = intensity * (end - start)
+            # There are more than n jumps where the shock is above the nth of these.
+            thresholds = -ndtri(pdtrc(np.arange(expected + 10 * np.sqrt(expected) + 30), expected))
+            log_factor = (
+                log_factor + thresholds.searchsorted(shock) * np.log1p(size) - expected * size
+            )
+        return super().advance(state, start, end, shocks)[0] * np.exp(log_factor), 1.0
 
     def _kinds(self) -> tuple[tuple[float, float], ...]:
         """Up and down jumps are independent Poisson processes (Lemma 1)."""
@@ -187,6 +206,26 @@ class OneJump(Jumping):
         when = self.horizon * random.random((paths, 1))
         waiting = (1 - np.minimum(times, when) / self.horizon) ** self.size
         return waiting * np.where(when < times, 1 + self.size, 1)
+
+    @property
+    def shock_count(self) -> int:
+        return 2
+
+    def state_today(self) -> Array:
+        """The second row is 1 while the jump is still to come."""
+        return np.ones(2)
+
+    def advance(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        index, waiting = super().advance(state[0], start, end, shocks)[0], state[1]
+        if start >= self.horizon:
+            return np.stack([index, 0 * waiting]), 1.0
+        # The share of the window that is left at the jump is uniform.
+        at_jump, at_end = ndtr(shocks[1]), max(self.horizon - end, 0) / (self.horizon - start)
+        jumps = at_jump > at_end
+        factor = np.maximum(at_jump, at_end) ** self.size * (1 + self.size * jumps)
+        return np.stack([index * np.where(waiting, factor, 1), waiting * ~jumps]), 1.0
 
     def kinks(self) -> tuple[float, ...]:
         # Prices have a root singularity at the horizon: close in on it.

@@ -1,8 +1,9 @@
-"""What every market offers: a bond, options on the index, and simulated paths."""
+"""What every market offers: a bond, options on the index, scenarios, and its own shocks."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, Self
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,20 +18,28 @@ from xlva.errors import (
     check_simulation,
 )
 from xlva.markets.black import CALL, DELTA, GAMMA, PUT, VALUE, implied_deviation
-from xlva.markets.curve import Curve, knots, linear
+from xlva.markets.curve import Curve, curve_of, knots, linear
 from xlva.markets.diffusion import Diffusion
+from xlva.markets.random_walk import RandomWalk
 from xlva.numerics.arrays import Array, Values, floats, plain
 
 SIDES = {"put": PUT, "call": CALL}
 
+# The index, its volatility and the deflator, as `Paths` holds them.
+Sample = tuple[Array, Array, Array]
+
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Simulated paths, a row for each, with a column for each of `times`. The index starts at 1."""
+    """Simulated paths, a row for each, with a column for each of `times`. The index starts at 1.
+
+    The mean of `deflator` times a payment is its price. `volatility` is NaN where a model has none.
+    """
 
     times: Array
     index: Array
     volatility: Array
+    deflator: Array
 
 
 class Market(ABC):
@@ -104,10 +113,18 @@ class Market(ABC):
             )
         return plain(deviation / np.sqrt(term))
 
-    def simulate(self, times: ArrayLike, paths: int = 1, seed: int = 0) -> Paths:
-        """Exact paths at rising `times`: real-world where the model has a drift of its own."""
+    def simulate(
+        self, times: ArrayLike, paths: int = 1, seed: int = 0, measure: str = "real_world"
+    ) -> Paths:
+        """Exact paths at rising `times`, with their deflators.
+
+        The `measure` is "real_world", which differs only where the model has a drift of its own,
+        or "pricing". Price on the latter: real-world deflators can have infinite variance.
+        """
         times = check_simulation(times, paths, seed)
-        return Paths(times, *self.sample(times, int(paths), np.random.default_rng(int(seed))))
+        check_choice("measure", measure, ("real_world", "pricing"))
+        sample = self.sample if measure == "real_world" else self._sample_for_pricing
+        return Paths(times, *sample(times, int(paths), np.random.default_rng(int(seed))))
 
     def moved(self, factor: float) -> Self:
         """The market once the index has moved by `factor`."""
@@ -119,9 +136,76 @@ class Market(ABC):
     def option(self, side: int, order: int, spot: Array, strike: Array, term: Array) -> Array:
         """The VALUE, DELTA or GAMMA of a PUT or CALL."""
 
-    @abstractmethod
-    def sample(self, times: Array, paths: int, random: np.random.Generator) -> tuple[Array, Array]:
-        """The index and its volatility, as `Paths` holds them."""
+    def advance(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        """One step of the scenarios for pricing: the state at `end`, and the step's deflator.
+
+        Arrays have a column for each path. The first row of a state is the index times the
+        discount factor, and the deflator leaves that factor out too. `shocks` holds
+        `shock_count` rows of independent standard normals, the most important first.
+        """
+        raise InputError(f"model={self.model} has no scenarios to project on. Choose another.")
+
+    @property
+    def shock_count(self) -> int:
+        return 1
+
+    def state_today(self) -> Array:
+        """The first column of the state that `advance` steps on."""
+        return np.ones(1)
+
+    def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
+        """Real-world paths. A model with no drift of its own has those that it prices on."""
+        return self._sample_for_pricing(times, paths, random)
+
+    def _sample_for_pricing(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
+        state = np.repeat(self.state_today()[:, None], paths, axis=1)
+        index, deflators = np.ones((2, paths, times.size))
+        for column, (start, end) in enumerate(zip([0.0, *times], times, strict=False)):
+            if end > start:
+                shocks = random.standard_normal((self.shock_count, paths))
+                state, deflators[:, column] = self.advance(state, start, end, shocks)
+            index[:, column] = state[0]
+        discount = self.discount_factor(times)
+        volatility = self.volatility_paths(times, index)
+        return index / discount, volatility, deflators.cumprod(axis=1) * discount
+
+    def volatility_paths(self, times: Array, discounted_index: Array) -> Array:
+        return np.full_like(discounted_index, np.nan)
+
+    def volatilities(self) -> Array:
+        """The volatilities that vega and a stress move: by default the setting `vol`, if any."""
+        vol = getattr(self, "vol", ())
+        return np.array(vol.values if isinstance(vol, Curve) else vol, float, ndmin=1)
+
+    def with_volatilities(self, values: Array) -> Self:
+        """The market with these in place of its `volatilities`."""
+        return self.but(vol=curve_of(knots(cast(Any, self).vol), values))
+
+    def with_rates(
+        self, change: Callable[[Array, Array], Array], also_at: Sequence[float] = ()
+    ) -> Self:
+        """The market with the zero rates `change(terms, rates)`, at its terms and `also_at`."""
+        terms = sorted({*knots(self.rate), *also_at})
+        at = floats(terms or [0])
+        return self.but(rate=curve_of(terms, change(at, linear(self.rate, at) + 0 * at)))
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some settings changed."""
+        return replace(cast(Any, self), **changes)
+
+    def later(self, time: float, index: float, until: float) -> Self:
+        """At no interest, the market from `time` on, with the index at that multiple of today's."""
+        raise InputError(f"A backtest is not offered under model={self.model}. Choose another.")
+
+    def other_pricing(self) -> Self | None:
+        """The market under risk-neutral pricing if it is fair, or the reverse, where they part."""
+        return None
+
+    def for_accounts(self) -> Self:
+        """The market that values the account, where the pricing rule is for guarantees alone."""
+        return self
 
     def discount_factor(self, term: Array) -> Array:
         return np.exp(-linear(self.rate, term) * term)
@@ -139,6 +223,10 @@ class Market(ABC):
 
     def diffusion(self) -> Diffusion | None:
         """The transition law, if the index is the market's only state."""
+        return None
+
+    def random_walk(self) -> RandomWalk | None:
+        """The law of the index's returns, if they do not depend on its level."""
         return None
 
     def kinks(self) -> tuple[float, ...]:

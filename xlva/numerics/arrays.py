@@ -1,5 +1,7 @@
 """Names and helpers for numbers that may be one value or a whole grid."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,12 +15,24 @@ def floats(values: ArrayLike) -> Array:
     return np.asarray(values, dtype=float)
 
 
+def objects(values: Sequence[Any]) -> Array:
+    """A column of any values, even tuples, which NumPy would otherwise take for rows."""
+    return np.fromiter(values, object, len(values))
+
+
 def plain(values: ArrayLike) -> Values:
     """One number as a Python float, and several as an array."""
     if isinstance(values, float):
         return float(values)
     array = floats(values)
     return array if array.ndim else float(array)
+
+
+def unwrap_numbers(owner: object) -> None:
+    """Turn a frozen object's 0-d arrays into floats, so that it can be hashed and compared."""
+    for name, value in vars(owner).items():
+        if isinstance(value, np.ndarray) and not value.ndim:
+            object.__setattr__(owner, name, value.item())
 
 
 def over_time(values: ArrayLike) -> Array:
@@ -42,3 +56,25 @@ def join(*parts: ArrayLike) -> Array:
         return np.concatenate(arrays)
     leading = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
     return np.concatenate([np.broadcast_to(a, (*leading, a.shape[-1])) for a in arrays], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Lists:
+    """A list of numbers for each cell of a grid, along the last axis of `values`."""
+
+    values: Array
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape[:-1]
+
+    @staticmethod
+    def values_of(lists: "Lists | tuple[float, ...]") -> Array:
+        """The values of many lists, or of one."""
+        return lists.values if isinstance(lists, Lists) else floats(lists)
+
+    def picked(self, pick_cells: Callable[[Array], Array]) -> "Lists | tuple[float, ...]":
+        """The lists of the cells that `pick_cells` would take from an array of this shape."""
+        rows = self.values.reshape(-1, self.values.shape[-1])
+        values = rows[pick_cells(np.arange(len(rows)).reshape(self.shape))]
+        return Lists(values) if values.ndim > 1 else tuple(values.tolist())

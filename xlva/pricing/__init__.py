@@ -1,5 +1,5 @@
 """Contract x market x life to value."""
 
-from xlva.pricing.valuation import OUTPUTS, Valuation
+from xlva.pricing.valuation import GMWB_OUTPUTS, OUTPUTS, Valuation
 
-__all__ = ["OUTPUTS", "Valuation"]
+__all__ = ["GMWB_OUTPUTS", "OUTPUTS", "Valuation"]

@@ -1,19 +1,16 @@
 """When policies leave, by death or lapse, and in what numbers."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, Contract, LockIn
-from xlva.contracts.guarantees import part_of_step_gone
-from xlva.errors import InputError
+from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, Contract
+from xlva.contracts.dates import step_edges
 from xlva.lives import Life
 from xlva.numerics.arrays import Array, floats, join, over_time
 from xlva.numerics.quadrature import gauss, stieltjes_weights
 
 NODES_PER_STEP = 14
-MOST_STEPS = 2_000_000
 # A put near the money changes fastest just after today, so continuous time starts in small steps.
 _FIRST_STEPS = 0.25 ** np.arange(1, 11)
 
@@ -76,35 +73,31 @@ def exits(
     return rates.exits(np.minimum(rates.lapsing, rates.surviving))
 
 
+def life_for(contract: Contract, life: Life) -> Life:
+    return life.closed() if contract.for_life else life
+
+
 def term_in_years(contract: Contract, life: Life) -> Array:
     """The term, where "life" runs to the end of the step in which the last life dies."""
     if not contract.for_life:
-        return contract.years
-    frequency = steps_a_year(contract)
+        return floats(contract.term)
     # Steps after a life's end add nothing, and one term lets all ages share their prices.
-    since_issue = contract.elapsed + life.lifespan(floats(contract.age)).max(initial=0)
+    return _to_end_of_step(contract, life.lifespan(floats(contract.age)).max(initial=0))
+
+
+def years_to_last_death(contract: Contract, life: Life) -> Array:
+    """The term "life" of each contract of a grid by itself."""
+    ages, which = np.unique(contract.age, return_inverse=True)
+    return _to_end_of_step(contract, life.lifespan(ages)[which])
+
+
+def _to_end_of_step(contract: Contract, years: Array) -> Array:
+    frequency, since_issue = contract.steps_a_year, contract.elapsed + years
     return np.ceil(since_issue * frequency - DATE_TOLERANCE) / frequency - contract.elapsed
 
 
-def steps_a_year(contract: Contract) -> int:
-    return 1 if contract.frequency == CONTINUOUS else int(contract.frequency)
-
-
-def step_edges(contract: Contract, term: Array) -> Array:
-    """Today, then the ends of steps counted from issue, then the end of the term."""
-    frequency = steps_a_year(contract)
-    part_gone = part_of_step_gone(contract.elapsed, frequency)
-    count = max(math.ceil(floats(term * frequency + part_gone).max() - DATE_TOLERANCE), 1)
-    if count > MOST_STEPS:
-        raise InputError(
-            f"The term and frequency make {count:,} steps; the limit is {MOST_STEPS:,}. "
-            "Lower the frequency."
-        )
-    edges, end = (np.arange(count + 1.0) - over_time(part_gone)) / frequency, over_time(term)
-    edges = np.where(edges > end - DATE_TOLERANCE, end, edges)
-    edges[..., 0] = 0
-    edges[..., -1:] = end
-    return edges
+def _step_edges(contract: Contract, life: Life) -> Array:
+    return step_edges(contract.elapsed, term_in_years(contract, life), contract.steps_a_year)
 
 
 def _policy_year(contract: Contract, edges: Array) -> Array:
@@ -122,7 +115,7 @@ def _ratio(later: Array, earlier: Array) -> Array:
 
 
 def step_rates(contract: Contract, life: Life) -> StepRates:
-    edges = step_edges(contract, term_in_years(contract, life))
+    edges = _step_edges(contract, life)
     policy_year, length = _policy_year(contract, edges), edges[..., 1:] - edges[..., :-1]
     alive = _survivors(contract, life, edges)
     surviving = _ratio(alive[..., 1:], alive[..., :-1])
@@ -158,13 +151,10 @@ def _continuous(contract: Contract, life: Life, kinks: tuple[float, ...], nodes:
 
 def _smooth_spans(contract: Contract, life: Life, kinks: tuple[float, ...]) -> Array:
     """Edges between which mortality, lapse and prices are all smooth."""
-    anniversaries = step_edges(contract, term_in_years(contract, life))
+    anniversaries = _step_edges(contract, life)
     birthdays = life.kinks(over_time(contract.age), anniversaries.max())
-    lock_ins = [
-        guarantee.dates(contract.elapsed, anniversaries.max())
-        for guarantee in (contract.death, contract.maturity)
-        if isinstance(guarantee, LockIn)
-    ]
+    bases = (base for base in contract.bases.values() if base.locks_in)
+    lock_ins = [base.lock_in_dates(anniversaries.max()) for base in bases]
     edges = join(anniversaries, _FIRST_STEPS, kinks, birthdays, *lock_ins)
     edges = np.minimum(edges, anniversaries[..., -1:])
     edges.sort(axis=-1)

@@ -9,30 +9,28 @@ import numpy as np
 from xlva.contracts import FEE, Contract
 from xlva.errors import InputError
 from xlva.numerics.arrays import Array
-from xlva.pricing.batches import grid_shape, with_arrays
 
 _HIGHEST = float(np.nextafter(FEE.high, 0))
 
 
-def fair_fee(contract: Contract, net: Callable[[Contract], Array]) -> Array:
+def fair_fee(contract: Contract, net: Callable[[Contract], Array], tolerance: float) -> Array:
     """The fee at which `net`, which falls as the fee rises, is 0."""
     from scipy.optimize.elementwise import find_root
 
-    shape = grid_shape(contract)
+    shape = contract.shape
 
     def net_at(fee: Array, cell: Array) -> Array:
-        unsolved = with_arrays(contract, lambda array: np.broadcast_to(array, shape).flat[cell])
-        return net(unsolved.but(fee=fee))
+        return net(contract.at(cell).unchecked(fee=fee))
 
     cells = np.arange(np.prod(shape, dtype=int))
     found = find_root(
-        net_at, (0.0, _HIGHEST), args=(cells,), tolerances={"xatol": 1e-15, "xrtol": 1e-12}
+        net_at, (0.0, _HIGHEST), args=(cells,), tolerances={"xatol": tolerance, "xrtol": 1e-12}
     )
     if not found.success.all():
         without_fee, at_highest = (values[~found.success][0] for values in found.f_bracket)
         raise _no_fair_fee(without_fee, at_highest)
     # With no time left to earn in, every fee is a root.
-    return np.where(contract.years == 0, 0, found.x.reshape(shape))
+    return np.where(contract.term == 0, 0, found.x.reshape(shape))
 
 
 def single_fair_fee(net: Callable[[float], float], negligible: float) -> float:

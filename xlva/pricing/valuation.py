@@ -1,147 +1,178 @@
 """The result of valuing a contract."""
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from xlva.contracts import Contract, LockIn
-from xlva.errors import InputError
+from xlva.contracts import RIDERS, Contract
+from xlva.errors import InputError, check_choice
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, Values, plain
-from xlva.pricing.batches import grid_shape, life_for, total_legs
-from xlva.pricing.cashflows import cashflow_columns
-from xlva.pricing.engines.analytic.flows import flows
-from xlva.pricing.fair_fee import fair_fee
+from xlva.pricing.caching import is_unchanging, snapshot
+from xlva.pricing.engines import Engine, WithdrawalEngine, engine_for
+from xlva.pricing.engines.engine import LEGS, derived
 
 if TYPE_CHECKING:
     import pandas as pd
 
-OUTPUTS = (
-    "value",
-    "death",
-    "surrender",
-    "maturity",
-    "contract",
-    "guarantee",
-    "fees",
-    "charges",
-    "net",
-    "fair_fee",
-    "error",
-)
+# The rows of the table "all", for death and maturity benefits and for a GMWB.
+OUTPUTS = ("value", "death", "surrender", "maturity", "contract", "guarantee", "fees", "charges",
+           "net", "fair_fee", "error")  # fmt: skip
+GMWB_OUTPUTS = ("value", "guarantee", "fees", "charges", "net", "fair_fee", "delta", "error",
+                "withdrawal")  # fmt: skip
+PRESENT_VALUES = ("value", "contract", "net", *LEGS, *RIDERS)
 
-# What rounding leaves uncertain in a sum of closed forms, as a share of it.
-_ROUNDING_ERROR = 1e-12
-# Two runs can agree by chance, so a numerical method claims no less than these shares of the base.
-_LOCK_IN_ERROR, _BEHAVIOUR_ERROR = 2e-8, 1e-5
+_CASHFLOWS = ("in_force", "deaths", "lapses", "death", "surrender", "maturity", "guarantee", "fees",
+              "charges")  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Valuation:
-    """Present values in the premium's currency: floats, or arrays for a grid of contracts."""
+    """Present values in the premium's currency: floats, or arrays for a grid of contracts.
 
-    _contract: Contract
-    _market: Market
-    _life: Life
-    _legs: dict[str, Array]
+    Each is worked out when it is first asked for, and each array is the caller's own.
+    """
 
-    @classmethod
-    def of(cls, contract: Contract, market: Market, life: Life) -> "Valuation":
-        if grid_shape(contract):
-            return cls(contract, market, life, total_legs(contract, market, life))
-        return _one(contract, market, life)
+    _engine: Engine
+    _known: dict[str, Array] = field(default_factory=dict)
+
+    @staticmethod
+    def of(contract: Contract, market: Market, life: Life) -> "Valuation":
+        if not contract.shape and is_unchanging(market, life):
+            return _cached_valuation(contract, market, life)
+        return _valuation(contract, snapshot(market), snapshot(life))
+
+    def figure(self, name: str) -> Values:
+        """Any output that is a number, by its name."""
+        if name not in self._known:
+            self._known[name] = self._work_out(name)
+        known = self._known[name]
+        return known.copy() if np.ndim(known) else plain(known)
+
+    @property
+    def method(self) -> str:
+        """The engine that gave the figures."""
+        return self._engine.name
 
     @property
     def value(self) -> Values:
-        """The papers' figure: `surrender`, plus each of `death` and `maturity` with a guarantee.
-
-        A contract with no guarantee counts both.
-        """
-        on_death, at_maturity = bool(self._contract.death), bool(self._contract.maturity)
-        if on_death == at_maturity:
-            return self.contract
-        return self.surrender + (self.death if on_death else self.maturity)
+        """For a GMDB alone, all that is paid on death and surrender, account included. For a GMAB
+        alone, the same at maturity and on surrender. For any other contract, `contract`."""
+        return self.figure("value")
 
     @property
     def death(self) -> Values:
         """Paid on death, account included."""
-        return plain(self._legs["death"])
+        return self.figure("death")
 
     @property
     def surrender(self) -> Values:
         """Paid on surrender, after charges."""
-        return plain(self._legs["surrender"])
+        return self.figure("surrender")
 
     @property
     def maturity(self) -> Values:
         """Paid at the end of the term, account included."""
-        return plain(self._legs["maturity"])
+        return self.figure("maturity")
 
     @property
     def contract(self) -> Values:
         """All that the policyholder receives."""
-        return self.death + self.surrender + self.maturity
+        return self.figure("contract")
 
     @property
     def guarantee(self) -> Values:
         """Payments above the account: the insurer's cost."""
-        return plain(self._legs["guarantee"])
+        return self.figure("guarantee")
 
     @property
     def fees(self) -> Values:
         """Fees that the insurer earns."""
-        return plain(self._legs["fees"])
+        return self.figure("fees")
 
     @property
     def charges(self) -> Values:
-        """Surrender charges that the insurer keeps."""
-        return plain(self._legs["charges"])
+        """Surrender charges and penalties that the insurer keeps."""
+        return self.figure("charges")
 
     @property
     def net(self) -> Values:
         """`guarantee - fees - charges`."""
-        return self.guarantee - self.fees - self.charges
+        return self.figure("net")
 
-    @cached_property
+    @property
     def fair_fee(self) -> Values:
         """The fee at which `net` is 0. Raises InputError where there is none."""
+        return self.figure("fair_fee")
 
-        def net(contract: Contract) -> Array:
-            return np.asarray(Valuation.of(contract, self._market, self._life).net)
-
-        return plain(np.broadcast_to(fair_fee(self._contract, net), np.shape(self.net)).copy())
-
-    @cached_property
+    @property
     def error(self) -> Values:
-        """An estimate of the numerical error in `guarantee`, from a finer run."""
-        finer = total_legs(self._contract, self._market, self._life, fineness=1)["guarantee"]
-        contract, floor = self._contract, _ROUNDING_ERROR * abs(finer)
-        size = np.maximum(contract.account_today, contract.base_today)
-        if contract.behaviour:
-            floor = floor + _BEHAVIOUR_ERROR * size
-        elif isinstance(contract.death, LockIn) or isinstance(contract.maturity, LockIn):
-            floor = floor + _LOCK_IN_ERROR * size
-        return plain(3 * abs(finer - self.guarantee) + floor)
+        """An estimate of the numerical error in `guarantee`, and for a GMWB in `value`."""
+        return self.figure("error")
+
+    @property
+    def delta(self) -> Values:
+        """The change in `contract` per unit of account, as the index moves."""
+        return self.figure("delta")
+
+    @property
+    def withdrawal(self) -> Values:
+        """For a GMWB, the best amount to draw if one were due today, whatever the strategy."""
+        return self.figure("withdrawal")
 
     @property
     def cashflows(self) -> "pd.DataFrame":
         """A row for each step: who is in force at its start, who leaves, and the present values."""
         import pandas as pd
 
-        if grid_shape(self._contract):
+        contract = self._engine.contract
+        if contract.shape:
             raise InputError("cashflows is a table for one contract. Give single values.")
-        by_step = flows(self._contract, self._market, life_for(self._contract, self._life))
-        return pd.DataFrame(cashflow_columns(self._contract, by_step))
+        found = self._engine.cashflows()
+        columns = {"time": found["time"], "age": contract.age + found["time"]}
+        columns |= {name: found[name] for name in _CASHFLOWS}
+        columns["net"] = derived("net", found.__getitem__)
+        columns |= {
+            leg: found[leg] for leg in ("withdrawals", "premiums") if np.any(found.get(leg))
+        }
+        return pd.DataFrame(columns)
+
+    def _work_out(self, name: str) -> Array:
+        engine, contract = self._engine, self._engine.contract
+        match name:
+            case "fair_fee":
+                return np.broadcast_to(engine.fair_fee(), contract.shape)
+            case "error":
+                return engine.error()
+            case "delta" if not np.all(contract.account_today):
+                raise InputError(
+                    "delta is per unit of account, and account is 0. Ask for the value."
+                )
+            case "delta":
+                return engine.delta()
+            case "withdrawal":
+                return WithdrawalEngine.best_withdrawal(contract, engine.market, engine.life)
+            case "value" if list(contract.bases) in (["gmdb"], ["gmab"]):
+                guaranteed = "death" if "gmdb" in contract.bases else "maturity"
+                return engine.figure("surrender") + engine.figure(guaranteed)
+        check_choice("output", name, PRESENT_VALUES)
+        return engine.figure("contract" if name == "value" else name)
 
     def __repr__(self) -> str:
-        shown = ("value", "guarantee", "fees", "charges", "net")
-        return f"Valuation({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+        # The withdrawal grid needs further runs for the others.
+        is_grid = isinstance(self._engine, WithdrawalEngine)
+        names = ("value",) if is_grid else ("value", "guarantee", "fees", "charges", "net")
+        return f"Valuation({', '.join(f'{name}={self.figure(name)!r}' for name in names)})"
 
 
-@lru_cache(maxsize=256)
-def _one(contract: Contract, market: Market, life: Life) -> Valuation:
-    """A sheet asks for many outputs of one contract, a cell for each."""
-    return Valuation(contract, market, life, total_legs(contract, market, life))
+def _valuation(contract: Contract, market: Market, life: Life) -> Valuation:
+    engine = engine_for(contract, market)(contract, market, life)
+    engine.figure("contract")  # Bad input is refused now, not later.
+    return Valuation(engine)
+
+
+# A sheet asks for many outputs of one contract, a cell for each.
+_cached_valuation = lru_cache(maxsize=256)(_valuation)

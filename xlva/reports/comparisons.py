@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from xlva.markets import MMM, Market
+from xlva.markets import Market
 from xlva.reports.description import (
     CHANGE,
     SUMMARY,
@@ -40,13 +40,6 @@ class Comparison:
     warnings: Sequence[str] = ()
 
 
-def other_pricing(market: Market) -> Market | None:
-    """The two part only under the minimal market model."""
-    if not isinstance(market, MMM):
-        return None
-    return replace(market, pricing="risk_neutral" if market.pricing == "fair" else "fair")
-
-
 def pricings(
     market: Market,
     costs: Mapping[str, tuple[float, float]] | str,
@@ -56,7 +49,7 @@ def pricings(
 ) -> Comparison:
     """`costs` are by line: under `market`, and under its `other_pricing`. Or why there are none."""
     pricing = getattr(market, "pricing", "")
-    if not isinstance(market, MMM):
+    if not market.other_pricing():
         lead = f"Under the model {market.model}, fair and risk-neutral prices are the same."
         if pricing == "actuarial":
             lead = "These figures are neither: they are expected losses under the real-world drift."

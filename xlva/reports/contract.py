@@ -9,7 +9,7 @@ from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Values
 from xlva.pricing import Valuation
-from xlva.reports.comparisons import Outcome, other_pricing, pricings, stresses
+from xlva.reports.comparisons import Outcome, pricings, stresses
 from xlva.reports.description import (
     SUMMARY,
     Column,
@@ -42,7 +42,7 @@ def describe_contract(riders: Mapping[str, Contract], life: Life, basis: Basis) 
         compared.append(stresses(title, f"the {rider}", costs[rider], outcomes, money))
     said = " and ".join(f"the {rider} costs {money.in_prose(x)}" for rider, x in costs.items())
     # Each rider has the contract's terms, and one benefit of its own.
-    terms = dict.fromkeys(term for contract in riders.values() for term in terms_of(contract))
+    terms = dict.fromkeys(term for each in riders.values() for term in terms_of(each.settings))
     given = [(name, text) for name, text in terms if text != "none"]
     return Report(
         "Variable annuity pricing",
@@ -79,7 +79,7 @@ def _both_pricings(
     def cost(contract: Contract, market: Market) -> float:
         return float(Valuation.of(contract, market, life).guarantee)
 
-    other = other_pricing(market) or market
+    other = market.other_pricing() or market
     try:
         return {rider: (cost(each, market), cost(each, other)) for rider, each in riders.items()}
     except InputError as error:

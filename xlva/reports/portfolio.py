@@ -1,13 +1,12 @@
 """The report on a book of policies."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from xlva.inputs.policies import Book, read_book_options
-from xlva.lives import Life
+from xlva.api.books import BookRun
+from xlva.contracts.terms import DEFAULTS
 from xlva.reports.comparisons import Comparison, pricings, stresses
 from xlva.reports.description import (
     SHARE,
@@ -27,25 +26,23 @@ from xlva.reports.description import (
 )
 from xlva.reports.provenance import Basis, provenance, terms_of
 from xlva.reports.tally import AGES, MONEYNESS, Progress, Tally
-from xlva.tabular.cells import Cells
 
 _TITLE = "Variable annuity portfolio valuation"
 _BREAKDOWNS = "Breakdowns"
 _MOST_REASONS_SHOWN = 12
 _AGE = Format(1)
+_ALWAYS_STATED = ("frequency", "surrender_charges", "compounding", "behaviour", "method")
 
 
-def describe_portfolio(
-    policies: Cells, lives: Mapping[str, Life], basis: Basis, scratch: Path, progress: Progress
-) -> Report:
+def describe_portfolio(run: BookRun, basis: Basis, scratch: Path, progress: Progress) -> Report:
     """Its listings are in the folder `scratch`, which must last until they are rendered."""
-    book = Book(policies, lives, read_book_options(basis.options), files=True)
-    tally = Tally(book, basis.market, basis.scenarios, scratch, progress)
+    book, tally = run.book, Tally(run, scratch, progress)
     checksums = [("Terms of the policies", tally.digest.hexdigest())]
-    used = dict(zip(lives, book.lives, strict=True))
+    used = dict(zip(run.sexes, book.lives, strict=True))
+    shared = {name: DEFAULTS[name] for name in _ALWAYS_STATED} | book.terms
     closing = [
         *_rejections(tally),
-        *provenance(basis, used, terms_of(book.terms), checksums, book.notes),
+        *provenance(basis, used, terms_of(shared), checksums, book.notes),
     ]
     if tally.sums.empty:
         headline, warnings = "No policy could be valued.", _warnings(tally)
@@ -70,7 +67,7 @@ def describe_portfolio(
         figures,
         [*(each.finding for each in compared if each.finding), breakdowns[0].lead],
         [
-            _totals(tally, money, has_charges=any(book.terms.surrender_charges)),
+            _totals(tally, money),
             *(each.section for each in compared),
             *breakdowns,
             _largest(tally, money),
@@ -101,9 +98,10 @@ def _warnings(tally: Tally) -> list[str]:
     return [f"{_coverage(tally)} See Rejected rows."] if len(tally.rejected) else []
 
 
-def _totals(tally: Tally, money: Format, has_charges: bool) -> Section:
+def _totals(tally: Tally, money: Format) -> Section:
     total = tally.sums.sum()
-    charges = total.guarantee - total.fees - total.net if has_charges else 0.0
+    charges = total.guarantee - total.fees - total.net
+    charges *= abs(charges) > 1e-12 * (total.guarantee + total.fees)  # Rounding is no charge.
 
     def line(label: str, amount: float) -> Line:
         return label, amount, share(amount, total.account)

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from os import PathLike
 from typing import Any
 
+from xlva.contracts import RIDERS
 from xlva.inputs.market_data.markets import market_text
 from xlva.lives import Life, NoMortality, Table
 from xlva.markets import Curve, Market
@@ -79,12 +80,14 @@ def provenance(
     ]
 
 
-def terms_of(holder: Any) -> Facts:
-    """Each field of a contract, or of the terms that a book shares."""
-    return [
-        (field.name.replace("_", " ").capitalize(), spelled(getattr(holder, field.name)))
-        for field in fields(holder)
-    ]
+def terms_of(terms: Mapping[str, Any]) -> Facts:
+    """The terms of a contract, or those that a book shares."""
+
+    def label(name: str) -> str:
+        words = (word.upper() if word in RIDERS else word for word in name.split("_"))
+        return (text := " ".join(words))[0].upper() + text[1:]
+
+    return [(label(name), spelled(value)) for name, value in terms.items()]
 
 
 def spelled(value: Any) -> str:

@@ -1,24 +1,21 @@
-"""Values a book a batch at a time, keeping sums in memory and the rows on disk."""
+"""Follows the run of a book, keeping sums in memory and the rows on disk."""
 
 import hashlib
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from xlva.errors import InputError
-from xlva.inputs.policies import Batch, Book
-from xlva.markets import Market
+from xlva.api.books import BookRun, Revalued, Valued
+from xlva.contracts import Contract
+from xlva.inputs.policies import Batch
 from xlva.numerics.arrays import Array
-from xlva.pricing.engines.tables import BASES, FIGURES, Policies, Values, value_policies
-from xlva.pricing.engines.tables.policies import ROLLUP, labels
-from xlva.reports.comparisons import Outcome, other_pricing
+from xlva.pricing.engines.book_values import FIGURES
+from xlva.reports.comparisons import Outcome
 from xlva.reports.description import Line
-from xlva.risk.portfolio_stress import stressed_guarantees
-from xlva.risk.stress import Scenario
 
 # Takes the count done, and the count in all.
 Progress = Callable[[int, int], None]
@@ -65,57 +62,46 @@ class Spool:
 class Tally:
     """Amounts are times `count`. In `sums`, `other` is the guarantee under the other pricing."""
 
-    def __init__(
-        self,
-        book: Book,
-        market: Market,
-        scenarios: Sequence[Scenario],
-        scratch: Path,
-        progress: Progress,
-    ) -> None:
-        self._book, self._market, self._other = book, market, other_pricing(market)
-        self._scenarios, self._progress, self._done = scenarios, progress, 0
-        self._runs = 1 + bool(self._other) + len(scenarios)
+    def __init__(self, run: BookRun, scratch: Path, progress: Progress) -> None:
+        self._progress, self._done, self._scenarios = progress, 0, run.scenarios
+        valuations = 1 + bool(run.market.other_pricing()) + len(run.scenarios)
+        self._in_all = run.book.size * valuations
         self.sums = pd.DataFrame()
         self.largest = pd.DataFrame()
-        self.stressed: list[Outcome] = [0.0] * len(scenarios)
+        self.stressed: list[Outcome] = [0.0] * len(run.scenarios)
         # Why there is no cost under the other pricing
         self.other_fault = ""
         self.reasons: Counter[str] = Counter()
         self.policies, self.rejected = Spool(scratch / "policies"), Spool(scratch / "rejected")
         self.digest = hashlib.sha256()
         self._advance(0)
-        for batch in book.batches():
-            self._add(batch)
+        for valued in run.batches(compare=True, done=self._advance):
+            self._add(valued)
         progress(self._done, self._done)  # A file's size counted its blank lines too.
 
     def by(self, name: str) -> pd.DataFrame:
         return self.sums.groupby(level=name).sum()
 
-    def _add(self, batch: Batch) -> None:
-        policies = batch.policies
-        values = self._valued(batch, self._market)
-        results = batch.results(values).assign(id=lambda table: list(map(_id_text, table["id"])))
+    def _add(self, valued: Valued) -> None:
+        batch = valued.batch
+        results = valued.table.assign(id=lambda table: list(map(_id_text, table["id"])))
         is_valued = results["net"].notna().to_numpy()
-        kept = is_valued[batch.rows]
-        self.digest.update(
-            np.column_stack([*vars(policies).values(), batch.count]).astype("<f8").data
-        )
+        self.digest.update(_fingerprints(batch).data)
+        age, account, base = (batch.terms[name] for name in ("age", "account", "base"))
         terms = {
-            "product": _products(policies),
-            "age": policies.age,
+            "product": _products(batch),
+            "age": age,
             "count": batch.count,
-            "account": policies.account * batch.count,
-            "base": policies.base * batch.count,
-            "age_band": _bands(policies.age, AGES),
-            "moneyness": _bands(_moneyness(policies), MONEYNESS),
-            "exposure": policies.account * results["delta"].to_numpy()[batch.rows],
-            "other": self._other_costs(batch, kept),
+            "account": account * batch.count,
+            "base": base * batch.count,
+            "age_band": _bands(age, AGES),
+            "moneyness": _bands(_moneyness(base, account), MONEYNESS),
+            "exposure": account * results["delta"].to_numpy()[batch.rows],
+            "other": self._other_costs(valued.other_pricing),
             "rows": 1,
         }
-        table = results.join(pd.DataFrame(terms, batch.rows))
-        self._stress(batch, values, kept)
-        self._keep(table, is_valued)
+        self._stress(valued.stressed, kept=is_valued[batch.rows])
+        self._keep(results.join(pd.DataFrame(terms, batch.rows)), is_valued)
 
     def _keep(self, table: pd.DataFrame, is_valued: Array) -> None:
         valued, rejected = table[is_valued], table.loc[~is_valued, ["id", "status"]]
@@ -131,38 +117,23 @@ class Tally:
         self.rejected.add(rejected)
         self.policies.add(table[list(LISTED)])
 
-    def _other_costs(self, batch: Batch, kept: Array) -> Array:
-        if self._other is None:
-            return np.zeros(kept.size)
-        values = self._valued(batch, self._other)
-        costs = values.figures[FIGURES.index("guarantee")] * batch.count
-        for row in np.flatnonzero(kept & ~np.isfinite(costs))[:1].tolist():
-            self.other_fault = values.reasons.get(row, "A result is too large to compute.")
-        return costs
+    def _other_costs(self, costs: Revalued | None) -> Array | float:
+        if isinstance(costs, str):
+            self.other_fault = costs
+        return 0.0 if costs is None or isinstance(costs, str) else costs
 
-    def _stress(self, batch: Batch, base: Values, kept: Array) -> None:
-        book = self._book
-        for i, (scenario, so_far) in enumerate(zip(self._scenarios, self.stressed, strict=True)):
-            try:
-                if not isinstance(so_far, str):
-                    costs = stressed_guarantees(
-                        batch.policies, self._market, book.lives, book.terms, [scenario], base
-                    )[scenario.name]
-                    total = so_far + float((costs * batch.count).sum(where=kept))
-                    too_large = f"Under {scenario.name!r}: A result is too large to compute."
-                    self.stressed[i] = total if np.isfinite(total) else too_large
-            except InputError as error:
-                self.stressed[i] = str(error)
-            self._advance(len(batch))
-
-    def _valued(self, batch: Batch, market: Market) -> Values:
-        values = value_policies(batch.policies, market, self._book.lives, self._book.terms)
-        self._advance(len(batch))
-        return values
+    def _stress(self, stressed: list[Revalued], kept: Array) -> None:
+        for i, (so_far, costs) in enumerate(zip(self.stressed, stressed, strict=True)):
+            if isinstance(so_far, str) or isinstance(costs, str):
+                self.stressed[i] = so_far if isinstance(so_far, str) else str(costs)
+                continue
+            total = so_far + float(costs.sum(where=kept))
+            too_large = f"Under {self._scenarios[i].name!r}: A result is too large to compute."
+            self.stressed[i] = total if np.isfinite(total) else too_large
 
     def _advance(self, rows: int) -> None:
         self._done += rows
-        self._progress(self._done, max(self._book.size * self._runs, self._done))
+        self._progress(self._done, max(self._in_all, self._done))
 
 
 def _id_text(cell: object) -> str:
@@ -171,25 +142,36 @@ def _id_text(cell: object) -> str:
     return "" if pd.isna(cell) is True else str(cell)
 
 
-def _products(policies: Policies) -> Array:
-    def benefit(rider: str, base: int, rolls_up: bool) -> str:
-        name = "return of premium" if base == ROLLUP and not rolls_up else BASES[base]
-        return f"{rider} {_BASE_NAMES.get(name, name)}" if base else ""
-
-    def product(row: int) -> str:
-        bases, rolls_up = (policies.death[row], policies.maturity[row]), policies.rollup[row] != 0
-        if bases[0] == bases[1]:
-            return benefit("GMDB + GMAB", bases[0], rolls_up) or "No guarantee"
-        both = benefit("GMDB", bases[0], rolls_up), benefit("GMAB", bases[1], rolls_up)
-        return " + ".join(filter(None, both))
-
-    examples, kinds = labels(policies.death, policies.maturity, policies.rollup != 0)
-    return np.array(list(map(product, examples)), object)[kinds]
+def _fingerprints(batch: Batch) -> Array:
+    """A hash of each policy's terms, whatever the batch that it falls in."""
+    table = pd.DataFrame({**batch.terms, "count": batch.count, "life": batch.life})
+    words = dict.fromkeys(table.columns[table.dtypes == "object"], str)
+    return pd.util.hash_pandas_object(table.astype(words), index=False).to_numpy("<u8")
 
 
-def _moneyness(policies: Policies) -> Array:
+def _products(batch: Batch) -> Array:
+    products = np.full(batch.rows.size, "", object)
+    for places, contract, _ in batch.parts:
+        # One bit for each rider whose base rolls up
+        bits = (2**i * (x["rollup"] != 0) for i, x in enumerate(contract.bases.values()))
+        rolling = sum(bits, np.zeros(places.size, int))
+        for pattern in np.unique(rolling).tolist():
+            products[places[rolling == pattern]] = _product(contract, pattern)
+    return products
+
+
+def _product(contract: Contract, rolling: int) -> str:
+    by_base: dict[str, list[str]] = {}
+    for i, (rider, base) in enumerate(contract.bases.items()):
+        is_level = base.kind == "rollup" and not rolling >> i & 1
+        name = "return of premium" if is_level else _BASE_NAMES.get(base.kind, base.kind)
+        by_base.setdefault(name, []).append(rider.upper())
+    named = (f"{' + '.join(riders)} {name}" for name, riders in by_base.items())
+    return " + ".join(named) or "No guarantee"
+
+
+def _moneyness(base: Array, account: Array) -> Array:
     """An empty account is deep in the money, unless its base is empty too."""
-    base, account = policies.base, policies.account
     with np.errstate(all="ignore"):
         return np.where(base == account, 1.0, base / account)
 

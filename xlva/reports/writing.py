@@ -1,25 +1,34 @@
-"""`xlva.report`. It stands on this floor because it both calculates workbooks and writes them."""
+"""`xlva.report`: from a template or a file of policies to a written report."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
+from xlva.api.arguments import (
+    LifeLike,
+    MarketLike,
+    ScenariosLike,
+    SettingsLike,
+    TableLike,
+    life_of,
+    market_of,
+)
+from xlva.api.books import BookRun
 from xlva.api.progress import progress_bar
+from xlva.calibration import Fit
+from xlva.contracts import Contract
 from xlva.errors import InputError, naming
 from xlva.hosts.files import check_output, read_whole, write_whole
-from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.mortality import load_mortality
 from xlva.inputs.mortality.choosing import NO_CHOICE, Choice
 from xlva.inputs.mortality.sources import is_file
-from xlva.inputs.scenarios import ScenarioReader
-from xlva.lives import Life
+from xlva.inputs.scenarios import read_scenarios
 from xlva.markets import Market
 from xlva.risk.stress import Scenario
-from xlva.risk.stress_sets import BUILT_IN
 from xlva.tabular.cells import Cells, is_default, key, rows_of
 from xlva.tabular.files.reading import MOST_STREAMED_BYTES, opening
 
@@ -43,12 +52,12 @@ class Written:
 
 
 def report(
-    source: Cells,
+    source: TableLike | Sequence[Contract],
     output: str | PathLike[str],
-    market: Market | Cells = None,
-    mortality: Life | Cells = None,
-    options: Cells = None,
-    scenarios: Cells = None,
+    market: MarketLike | None = None,
+    mortality: LifeLike | None = None,
+    options: SettingsLike | None = None,
+    scenarios: ScenariosLike | None = None,
     *,
     title: str | None = None,
     force: bool = False,
@@ -61,6 +70,7 @@ def report(
     `stress`, or "none"; by default they are those of Solvency II. `force` replaces `output` if it
     exists. `progress` shows bars on standard error, by default at a terminal.
     """
+    mortality = life_of(mortality) if isinstance(mortality, Fit) else mortality
     request = Request(source, Path(output), market, mortality, options, scenarios)
     return write_report(request, title, force, progress)
 
@@ -115,7 +125,7 @@ def write_report(
 
 
 def _described(request: Request, scratch: Path, progress: bool | None) -> "Report":
-    from xlva.inputs.policies import read_book_options, read_lives
+    from xlva.inputs.policies import read_book_options
     from xlva.reports.contract import describe_contract
     from xlva.reports.portfolio import describe_portfolio
     from xlva.reports.provenance import Basis
@@ -132,18 +142,19 @@ def _described(request: Request, scratch: Path, progress: bool | None) -> "Repor
             f"{name} is not a filled-in template, so it needs {' and '.join(missing)}. "
             f"Give {' and '.join(f'--{each}' for each in missing)}, as for `xlva price`."
         )
-    market = read_market(request.market)
+    market = market_of(request.market)
     is_contract, named = template and template.kind != "portfolio", request.scenarios
     if named is None and not is_contract:
         named = read_book_options(request.options).scenarios
-    basis = Basis(name, market, mortality, request.options, _scenarios(named), checksums)
+    basis = Basis(name, market, mortality, request.options, _scenarios(named, market), checksums)
     if template and is_contract:
         life = load_mortality(request.mortality, request.choice)
         return describe_contract(*template.riders(life, request.options), basis)
-    lives = read_lives(request.mortality, files=True, choice=request.choice)
     policies = template.policies() if template else request.source
+    run = BookRun(policies, market, request.mortality, request.options, choice=request.choice)
+    run.scenarios = tuple(basis.scenarios)
     with progress_bar("valuations", progress) as tell:
-        return describe_portfolio(policies, lives, basis, scratch, tell)
+        return describe_portfolio(run, basis, scratch, tell)
 
 
 def _template(file: Path | None) -> "FilledIn | None":
@@ -168,12 +179,12 @@ def _completed(request: Request, template: "FilledIn") -> Request:
     )
 
 
-def _scenarios(cells: Cells) -> tuple[Scenario, ...]:
+def _scenarios(cells: Cells, market: Market) -> tuple[Scenario, ...]:
     if isinstance(cells, list | tuple) and len(cells) < 2:
         cells = cells[0] if cells else "none"
     if cells is False or (isinstance(cells, str) and key(cells) == "none"):
         return ()
-    return ScenarioReader(Scenario, BUILT_IN).read(USUAL_SCENARIOS if cells is None else cells)
+    return read_scenarios(USUAL_SCENARIOS if cells is None else cells, market)
 
 
 def _checksums(files: Iterable[Path]) -> list[tuple[str, str]]:

@@ -4,14 +4,14 @@ Arrays have a column for each time, after any axes of paths. A column depends on
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
 from xlva.contracts import GMWB
 from xlva.errors import InputError
-from xlva.markets import MMM, BlackScholes, Market
+from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats
 from xlva.pricing.engines.withdrawals.solution import Progress, Solution
 
@@ -59,7 +59,7 @@ class European:
         if not left:
             payoff = max(strike - (self.holding or 0) * index, 0)
             return payoff, 0, payoff
-        market = _later(market, time, index, self.term)
+        market = market.later(time, index, self.term)
         if self.holding is None:
             bond = strike * float(market.bond(left))
             return bond, bond * float(market.index_fraction(left)), strike
@@ -68,15 +68,6 @@ class European:
         # The formal put is dearer than the fair one by just as much as the bond is.
         formal = put + strike * (1 - float(market.bond(left)))
         return put, spot * float(market.delta(spot, strike, left)), formal
-
-
-def _later(market: Market, time: float, index: float, term: float) -> Market:
-    """The market from `time` to `term`, with the index at that multiple of its first level."""
-    if isinstance(market, BlackScholes):
-        before, after = market.variance(floats([time, term]))
-        return replace(market, vol=float(np.sqrt((after - before) / (term - time))))
-    assert isinstance(market, MMM)
-    return market.moved(float(index * np.exp(-market.eta * time)))
 
 
 @dataclass(frozen=True)
@@ -149,7 +140,7 @@ class Withdrawals:
     ) -> dict[str, Array]:
         """The account and the balance just before each time, and what is then drawn."""
         contract, due = self.contract, np.isin(times, self.dates)
-        prices = index * np.exp(-(contract.fee + contract.fund_fee) * times)
+        prices = index * np.exp(-contract.deductions * times)
         state = {name: np.zeros_like(index) for name in ("account", "balance", "withdrawal")}
         units, balance = floats(contract.account_today), floats(contract.base_today)
         for i, time in enumerate(times):

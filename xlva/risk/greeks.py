@@ -1,25 +1,21 @@
 """Sensitivities, by valuing again on either side of each input."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, GMWB, Contract, LockIn, OptimalSurrender
+from xlva.contracts import CONTINUOUS, Contract
+from xlva.contracts.dates import step_edges
 from xlva.errors import InputError
 from xlva.lives import Life
-from xlva.markets import MMM, Market
-from xlva.numerics.arrays import Array, Values, floats, plain
-from xlva.pricing.decrements import step_edges
-from xlva.risk.shocks import (
-    Policy,
-    figure_of,
-    volatilities,
-    with_lapses,
-    with_rates,
-    with_volatilities,
-)
+from xlva.markets import Market
+from xlva.numerics.arrays import Array, Lists, Values, floats, plain
+from xlva.pricing.caching import snapshot
+from xlva.pricing.engines import Engine, engine_for
+from xlva.risk.shocks import figure_of, with_lapses
 
 UNITS = {
     "delta": "per 1 of account, as the index moves",
@@ -33,21 +29,29 @@ UNITS = {
 }
 
 _POINT = 0.01
-# Relative bumps, for a slope and for gamma, which magnifies noise more. Each is as narrow as its
-# method's noise allows, since a wide one could straddle a change in the best strategy.
-_CLOSED_FORM, _LOCK_IN, _GRID = (1e-4, 1e-4), (2e-3, 2e-3), (0.01, 0.01)
-_OPTIMAL_SURRENDER, _OPTIMAL_GMWB = (0.005, 0.02), (0.025, 0.05)
 # Rates are bumped as if they were this large, since they may be 0.
 _USUAL_RATE = 0.05
 # Of the log index. Where it has less time than this to spread, its bump narrows in step.
 _USUAL_DEVIATION = 0.1
 _MOST_HALVINGS = 10
 
-_Inputs = tuple[Policy, Market, Life]
+_Inputs = tuple[Contract, Market, Life]
 
 
 class NoGreekError(InputError):
     """The policy has no such Greek, though it may have the others."""
+
+
+def _kept(work_out: Callable[["Greeks"], Values]) -> Callable[["Greeks"], Values]:
+    """A property that is worked out once. An array is copied, so no caller can change it."""
+
+    @wraps(work_out)
+    def get(greeks: "Greeks") -> Values:
+        if (name := work_out.__name__) not in greeks._known:
+            greeks._known[name] = work_out(greeks)
+        return plain(np.array(greeks._known[name]))
+
+    return get
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,30 +61,35 @@ class Greeks:
     Each is worked out when it is first asked for. A point is 0.01.
     """
 
-    _policy: Policy
+    _policy: Contract
     _market: Market
     _life: Life
     _figure: str
+    _known: dict[str, Values] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, policy: Policy, market: Market, life: Life, figure: str = "guarantee") -> "Greeks":
-        if isinstance(policy, Contract) and not policy.years.any():
+    def of(
+        cls, policy: Contract, market: Market, life: Life, figure: str = "guarantee"
+    ) -> "Greeks":
+        if not np.any(policy.term) and policy["behaviour"] != "static":
             policy = policy.but(behaviour=None)  # With no time left, its grid adds only noise.
-        greeks = cls(policy, market, life, figure)
+        greeks = cls(policy, snapshot(market), snapshot(life), figure)
         _ = greeks._base  # Bad input is refused now, not later.
         return greeks
 
-    @cached_property
+    @property
+    @_kept
     def delta(self) -> Values:
         """Per 1 of account, as the index moves: `y0` follows, and the guarantee base does not."""
-        up, down, step = self._index_moves(_bumps(self._policy)[0])
+        up, down, step = self._index_moves(self._engine.bumps[0])
         return plain((up - down) / (2 * step))
 
-    @cached_property
+    @property
+    @_kept
     def gamma(self) -> Values:
         """The change in `delta` per 1 of account."""
         policy = self._policy
-        up, down, step = self._index_moves(_bumps(policy)[1])
+        up, down, step = self._index_moves(self._engine.bumps[1])
         bend, expired = up + down - 2 * self._base, floats(policy.term) == 0
         if np.any(expired & (abs(bend) > 0.01 * step)):
             raise NoGreekError(
@@ -88,51 +97,57 @@ class Greeks:
             )
         return plain(np.where(expired, 0, bend / step / step))
 
-    @cached_property
+    @property
+    @_kept
     def vega(self) -> Values:
         """Per point on the index's volatility at all terms. Under the MMM it is `1 / sqrt(y0)`."""
-        vols = volatilities(self._market)
+        if not (vols := self._market.volatilities()).size:
+            raise NoGreekError(f"model={self._market.model} has no volatility, and so no vega.")
         return _POINT * self._market_slope(
-            lambda x: with_volatilities(self._market, vols + x), vols.min()
+            lambda x: self._market.with_volatilities(vols + x), vols.min()
         )
 
-    @cached_property
+    @property
+    @_kept
     def rho(self) -> Values:
         """Per point on all zero rates, continuously compounded."""
         return _POINT * self._market_slope(
-            lambda x: with_rates(self._market, lambda _, rates: rates + x), _USUAL_RATE
+            lambda x: self._market.with_rates(lambda _, rates: rates + x), _USUAL_RATE
         )
 
-    @cached_property
+    @property
+    @_kept
     def mortality(self) -> Values:
         """Per 1% more of a table's q or a law's force."""
         return _POINT * self._slope(
             lambda x: (self._policy, self._market, self._life.scaled(1 + x)), 1
         )
 
-    @cached_property
+    @property
+    @_kept
     def lapse(self) -> Values:
         """Per point on the annual lapse rate of every policy year, but for those at 100%."""
         contract = self._policy
-        if not isinstance(contract, Contract):
+        if "lapse" not in self._engine.scope.terms:
             raise NoGreekError("lapse is not a Greek of a GMWB, which has none. Ask for another.")
 
         def bumped(x: float) -> _Inputs:
-            rates = floats(contract.lapse or (0.0,))
+            rates = Lists.values_of(contract.lapse or (0.0,))
             return with_lapses(contract, rates + x * (rates < 1)), self._market, self._life
 
         return _POINT * self._slope(bumped, _USUAL_RATE)
 
-    @cached_property
+    @property
+    @_kept
     def eta(self) -> Values:
         """Per point of the MMM's `eta`, at the same `y0`."""
-        mmm = self._mmm("eta")
-        return _POINT * self._market_slope(lambda x: replace(mmm, eta=mmm.eta + x), _USUAL_RATE)
+        eta = self._setting("eta")
+        return _POINT * self._market_slope(lambda x: self._market.but(eta=eta + x), _USUAL_RATE)
 
     @property
     def y0(self) -> Values:
         """Per 1 of the MMM's `y0`, at the same account: `vega` in other units."""
-        return -0.5 * self._mmm("y0").y0 ** -1.5 * self.vega / _POINT
+        return -0.5 * self._setting("y0") ** -1.5 * self.vega / _POINT
 
     @property
     def all(self) -> dict[str, Values]:
@@ -149,23 +164,27 @@ class Greeks:
     def _base(self) -> Values:
         return self._value((self._policy, self._market, self._life))
 
+    @cached_property
+    def _engine(self) -> Engine:
+        return engine_for(self._policy, self._market)(self._policy, self._market, self._life)
+
     def _value(self, inputs: _Inputs) -> Values:
         return figure_of(*inputs, self._figure)
 
-    def _mmm(self, name: str) -> MMM:
-        if not isinstance(self._market, MMM):
+    def _setting(self, name: str) -> Any:
+        if (setting := getattr(self._market, name, None)) is None:
             raise NoGreekError(
                 f"{name} is a Greek of model=MMM, but market is model={self._market.model}. "
                 "Ask for vega."
             )
-        return self._market
+        return setting
 
     def _market_slope(self, bumped: Callable[[float], Market], size: float) -> Values:
         return self._slope(lambda x: (self._policy, bumped(x), self._life), size)
 
     def _slope(self, bumped: Callable[[float], _Inputs], size: float) -> Values:
         """A central difference, or at an input's limit a one-sided one of the same order."""
-        step = float(size) * _bumps(self._policy)[0]
+        step = float(size) * self._engine.bumps[0]
         allowed = [x for x in (step, -step) if _allows(bumped, x)]
         if len(allowed) == 2:
             return (self._value(bumped(step)) - self._value(bumped(-step))) / (2 * step)
@@ -195,38 +214,22 @@ class Greeks:
         return f"Greeks({', '.join(f'{name}={size!r}' for name, size in self.all.items())})"
 
 
-def _bumps(policy: Policy) -> tuple[float, float]:
-    """Those that suit the method that values this policy."""
-    if isinstance(policy, GMWB):
-        return _OPTIMAL_GMWB if policy.strategy == "optimal" else _GRID
-    if policy.behaviour:
-        return _OPTIMAL_SURRENDER if isinstance(policy.behaviour, OptimalSurrender) else _GRID
-    return _LOCK_IN if _lock_ins(policy) else _CLOSED_FORM
-
-
-def _narrowing(policy: Policy, market: Market) -> Array:
-    """Of the index's bump, shortly before a payment or lock-in, where the value bends sharply."""
-    deviation = volatilities(market).min() * np.sqrt(_first_kink(policy))
+def _narrowing(policy: Contract, market: Market) -> Array:
+    """The factor on the index's bump. Shortly before a payment the value bends sharply."""
+    deviation = market.volatilities().min(initial=1) * np.sqrt(_first_kink(policy))
     halvings = np.ceil(np.log2(_USUAL_DEVIATION / np.clip(deviation, 1e-100, 1)))
     return 0.5 ** halvings.clip(0, _MOST_HALVINGS)
 
 
-def _first_kink(policy: Policy) -> Array:
+def _first_kink(policy: Contract) -> Array:
     """The years until the first date that compares the account with the guarantee."""
     first = floats(policy.term)
-    if isinstance(policy, GMWB):
-        return first
-    if policy.death and policy.frequency != CONTINUOUS:
-        first = step_edges(policy, np.minimum(first, 1))[..., 1]
-    for guarantee in _lock_ins(policy):
-        first = np.minimum(
-            first, guarantee.period - (policy.elapsed + DATE_TOLERANCE) % guarantee.period
-        )
+    if "gmdb" in policy.bases and policy.frequency != CONTINUOUS:
+        first = step_edges(policy.elapsed, np.minimum(first, 1), policy.steps_a_year)[..., 1]
+    for base in policy.bases.values():
+        if base.locks_in:
+            first = np.minimum(first, base.first_lock_in())
     return first
-
-
-def _lock_ins(contract: Contract) -> list[LockIn]:
-    return [each for each in (contract.death, contract.maturity) if isinstance(each, LockIn)]
 
 
 def _allows(bumped: Callable[[float], _Inputs], x: float) -> bool:

@@ -1,24 +1,20 @@
 """Scenarios, and a policy's value under them."""
 
 from dataclasses import KW_ONLY, dataclass, fields
+from typing import TypeVar
 
 import numpy as np
 
 from xlva.contracts import DATE_TOLERANCE, GMWB, Contract
+from xlva.contracts.riders import annual_amount
 from xlva.errors import InputError, Limits, naming
 from xlva.lives import Life
 from xlva.markets import Curve, Market
 from xlva.markets.curve import RATE, check_curve, knots, linear
-from xlva.numerics.arrays import Array, Values, floats, plain
-from xlva.risk.shocks import (
-    Policy,
-    figure_of,
-    is_grid,
-    volatilities,
-    with_lapses,
-    with_rates,
-    with_volatilities,
-)
+from xlva.numerics.arrays import Array, Lists, Values, floats, over_time, plain, unwrap_numbers
+from xlva.risk.shocks import figure_of, with_lapses
+
+_Policy = TypeVar("_Policy", Contract, GMWB)
 
 _CHANGE = Limits(-1, 4, percent=True)
 _PARTIAL_CHANGE = Limits(-1, 4, open_low=True, percent=True)
@@ -68,6 +64,7 @@ class Scenario:
     mass_lapse: float = 0.0
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         for name, limits in LIMITS.items():
             limits.check_one(name, getattr(self, name))
         check_curve("rate", self.rate, RATE)
@@ -78,14 +75,16 @@ class Scenario:
         if self.equity:
             market = market.moved(1 + self.equity)
         if self.vol:
-            market = with_volatilities(market, volatilities(market) * (1 + self.vol))
+            if not (volatilities := market.volatilities()).size:
+                raise InputError(f"model={market.model} has no volatility to shock. Leave out vol.")
+            market = market.with_volatilities(volatilities * (1 + self.vol))
         if self.relative_rate or self.min_rate_rise:
             # The result is not linear between terms, so it is taken at each year, as EIOPA does.
             terms = (*knots(market.rate), *knots(self.relative_rate))
             years = range(int(min(terms, default=0)), int(max(terms, default=-1)) + 1)
-            market = with_rates(market, self._scaled_rates, (*terms, *years))
+            market = market.with_rates(self._scaled_rates, (*terms, *years))
         if self.rate:
-            market = with_rates(market, lambda t, r: r + linear(self.rate, t), knots(self.rate))
+            market = market.with_rates(lambda t, r: r + linear(self.rate, t), knots(self.rate))
         return market
 
     def shock_life(self, life: Life) -> Life:
@@ -98,12 +97,12 @@ class Scenario:
         rates = floats(rates)
         return np.clip(rates * (1 + self.lapse), rates - self.max_lapse_fall, 1)
 
-    def shock_policy(self, policy: Policy) -> Policy:
-        """Its account and lapse rates. A GMWB has none of the latter."""
+    def shock_policy(self, policy: _Policy) -> _Policy:
+        """The policy with its account and its lapse rates shocked."""
         if self.equity:
             policy = policy.but(account=self.shock_account(policy.account_today))
         if self.lapse and isinstance(policy, Contract):
-            return with_lapses(policy, self.shock_lapses(floats(policy.lapse)))
+            return with_lapses(policy, self.shock_lapses(Lists.values_of(policy.lapse)))
         return policy
 
     def _scaled_rates(self, terms: Array, rates: Array) -> Array:
@@ -123,7 +122,7 @@ class Scenario:
 
 
 def stressed(
-    policy: Policy, market: Market, life: Life, scenario: Scenario, figure: str = "guarantee"
+    policy: Contract, market: Market, life: Life, scenario: Scenario, figure: str = "guarantee"
 ) -> Values:
     """The figure under the scenario, for one policy or a grid of contracts."""
     with naming(f"Under {scenario.name!r}"):
@@ -138,31 +137,27 @@ def stressed(
     return plain((1 - leaving) * staying + leaving * on_surrender(policy, figure))
 
 
-def on_surrender(policy: Policy, figure: str) -> Values:
+def on_surrender(policy: Contract, figure: str) -> Values:
     """The figure for a policy that takes its account today, and gives up the guarantee."""
     account = policy.account_today
-    if isinstance(policy, GMWB):
-        paid = policy.received(account)
-    else:
-        policy_year = floats(policy.elapsed + DATE_TOLERANCE).astype(np.intp)
-        paid = account * (1 - policy.surrender_charge(policy_year))
+    policy_year = over_time(policy.elapsed + DATE_TOLERANCE).astype(np.intp)
+    paid = account * (1 - policy.surrender_charge(policy_year)[..., 0])
+    if base := policy.bases.get("gmwb"):
+        free = annual_amount(base) / policy.steps_a_year
+        paid = paid - policy["penalty"] * np.maximum(paid - free, 0)
     if figure in ("value", "surrender", "contract"):
         return paid
     return {"charges": account - paid, "net": paid - account}.get(figure, 0.0)
 
 
 def stress_table(
-    policy: Policy, market: Market, life: Life, scenarios: tuple[Scenario, ...], figure: str
+    policy: Contract, market: Market, life: Life, scenarios: tuple[Scenario, ...], figure: str
 ) -> dict[str, Array]:
     """For one policy: the columns base, stressed and change, with an entry for each scenario."""
-    check_single(is_grid(policy))
-    base = np.full(len(scenarios), figure_of(policy, market, life, figure))
-    after = np.array([stressed(policy, market, life, each, figure) for each in scenarios])
-    return {"base": base, "stressed": after, "change": after - base}
-
-
-def check_single(several: bool) -> None:
-    if several:
+    if policy.shape:
         raise InputError(
             "A stress table is for one contract, but the arguments make a grid. Give single values."
         )
+    base = np.full(len(scenarios), figure_of(policy, market, life, figure))
+    after = np.array([stressed(policy, market, life, each, figure) for each in scenarios])
+    return {"base": base, "stressed": after, "change": after - base}

@@ -5,8 +5,9 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,7 +15,16 @@ from xlva.errors import InputError, check_shapes, short_repr, unknown
 from xlva.numerics.arrays import Values
 from xlva.tabular.numerals import amount_numeral, numeral, tenor_numeral
 
-# One value, a list, a list of rows, or an array or DataFrame of them.
+
+class Frame(Protocol):
+    """A DataFrame or a Series."""
+
+    def isna(self) -> Any: ...
+    def to_numpy(self) -> Any: ...
+
+
+# What a host or a script passed, before any check: one value, a list, a list of rows, or an array
+# or DataFrame of them. The public functions in `api` say more exactly what they take.
 Cells = Any
 # A blank is None. TRUE and FALSE are text, so that they are never taken for 1 and 0.
 Cell = float | str | date | time | timedelta | None
@@ -218,6 +228,7 @@ def _check_size(name: str, size: int) -> None:
         )
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A name or word without its case, spaces and punctuation."""
     return "".join(filter(str.isalnum, text.casefold()))

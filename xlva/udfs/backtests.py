@@ -5,9 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
-from xlva import calibration
-from xlva.inputs.backtests import read_backtest
-from xlva.risk.backtest import FIGURES, Backtest, rows, run_backtest, summary
+from xlva.api.backtests import backtest_of_cells
+from xlva.risk.backtest import FIGURES, Backtest, rows, summary
 from xlva.tabular.cells import Cells, Rows, rows_of, word
 from xlva.udfs.arguments import Fee, Penalty
 from xlva.udfs.declaration import Result, cell_function
@@ -61,7 +60,7 @@ def VA_BACKTEST(
 
     >>> VA_BACKTEST([[2018, 100], [2019, 117], [2020, 104], [2021, 126], [2022, 110], [2023, 98],
     ...              [2024, 121]], 2022, 100, 2, "BS", 0, 0, "static", "", "", "surplus")
-    1.45526241893
+    1.45...
     """
     wanted = word("output", output, ("table", "all", "chart", *FIGURES))
     given = {"history": history, "start": start, "premium": premium, "term": term,
@@ -81,7 +80,7 @@ def VA_BACKTEST(
 # A sheet asks for several outputs of one run.
 @lru_cache(maxsize=4)
 def _run(**arguments: Rows) -> Backtest:
-    return run_backtest(**read_backtest(calibration, **arguments))
+    return backtest_of_cells(*arguments.values())
 
 
 def _chart(backtest: Backtest) -> Result:

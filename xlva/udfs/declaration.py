@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast, get_type_hints
 
 import xlwings as xw
 
+from xlva.cautions import gathering_cautions
 from xlva.errors import InputError
 
 CATEGORY = "Variable annuities"
@@ -31,6 +32,8 @@ class Argument:
 class Example:
     arguments: tuple[Any, ...]
     expected: Result
+    # A result such as 101.17... gives only the digits that its method vouches for.
+    tolerance: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,9 @@ class CellFunction:
         """The docstring's first example: a call on literals, and its result."""
         first = doctest.DocTestParser().get_examples(inspect.getdoc(self.call) or "")[0]
         call = cast(ast.Call, ast.parse(first.source, mode="eval").body)
-        return Example(tuple(map(ast.literal_eval, call.args)), ast.literal_eval(first.want))
+        digits = (want := first.want.strip()).removesuffix("...")
+        tolerance = 0.0 if digits == want else 10.0 ** -len(digits.partition(".")[2])
+        return Example(tuple(map(ast.literal_eval, call.args)), ast.literal_eval(digits), tolerance)
 
     @property
     def _paragraphs(self) -> list[str]:
@@ -97,7 +102,8 @@ def cell_function(function: _Function) -> _Function:
 
     @functools.wraps(function)
     def call(*args: Any, **kwargs: Any) -> Result:
-        return function(*args, **kwargs)
+        with gathering_cautions():  # A cell has nowhere to show a warning.
+            return function(*args, **kwargs)
 
     # xlwings would take the type hints for converters.
     call.__annotations__ = {}

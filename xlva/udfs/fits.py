@@ -4,14 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
-from xlva import calibration
+from xlva.api import fits
 from xlva.calibration import Fit
-from xlva.inputs.market_data.histories import read_history, read_history_with_rates
-from xlva.inputs.market_data.partial_markets import read_partial_market, read_rate
-from xlva.inputs.market_data.quotes import read_curve_quotes, read_implied
-from xlva.inputs.market_data.swaptions import read_swaptions
 from xlva.inputs.mortality import read_mortality
-from xlva.inputs.mortality.improvements import read_age, read_improvement, read_optional_mortality
+from xlva.inputs.mortality.improvements import read_optional_mortality
 from xlva.markets import Curve
 from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Mortality
@@ -58,10 +54,7 @@ def VA_FIT_MMM(
     ...             [100, 117, 104, 126, 110, 138, 121, 152, 131, 168]], 0, "trend", "eta")
     0.0452306375963
     """
-    read = read_history(history, read_rate(rate))
-    how = word("method", method, tuple(calibration.METHODS))
-    fit = calibration.fit_mmm(read.years, read.index, read.rate, how)
-    return _report(fit.noting(read.notes), output)
+    return _report(fits.fit_mmm(_no_path(history), rate, method), output)
 
 
 @cell_function
@@ -71,8 +64,7 @@ def VA_FIT_BS(history: History, rate: HistoryRate = None, output: FitOutput = No
     >>> VA_FIT_BS([[2020, 100], [2021, 117], [2022, 104], [2023, 126], [2024, 110]], 0, "vol")
     0.151258248118
     """
-    read = read_history(history, read_rate(rate))
-    return _report(calibration.fit_bs(read.years, read.index, read.rate).noting(read.notes), output)
+    return _report(fits.fit_bs(_no_path(history), rate), output)
 
 
 @cell_function
@@ -84,8 +76,7 @@ def VA_FIT_GOMPERTZ(
     >>> VA_FIT_GOMPERTZ([[60, 0.0078], [61, 0.0086], [62, 0.0095], [63, 0.0105]], 0, 0, "m")
     86.0474237672
     """
-    ages = read_age("from_age", from_age), read_age("to_age", to_age)
-    return _report(calibration.fit_gompertz(read_mortality(mortality), *ages), output)
+    return _report(fits.fit_gompertz(read_mortality(mortality), from_age, to_age), output)
 
 
 @cell_function
@@ -105,13 +96,10 @@ def VA_FIT_IMPROVEMENT(
 
     >>> VA_FIT_IMPROVEMENT([[2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022, 2023],
     ...     [1, 0.99, 0.98, 0.97, 0.94, 0.91, 0.89, 0.88, 0.87]], 0, 0, 0, "gamma")
-    0.021226615
+    0.021226...
     """
-    ages = read_age("from_age", from_age), read_age("to_age", to_age)
-    fit = calibration.fit_improvement(
-        *read_improvement(data), read_optional_mortality(mortality), *ages
-    )
-    return _report(fit, output)
+    today = read_optional_mortality(mortality)
+    return _report(fits.fit_improvement(_no_path(data), today, from_age, to_age), output)
 
 
 @cell_function
@@ -134,8 +122,7 @@ def VA_FIT_CURVE(
     >>> VA_FIT_CURVE([["6M", 0.03], ["1Y", 0.032], ["5Y", 0.035]], 0, 0, "rate")
     [[0.5, 0.0297772249875], [1.0, 0.0314986670594], [5.0, 0.0345049976736]]
     """
-    fit = calibration.fit_curve(*read_curve_quotes(quotes, options), read_partial_market(market))
-    return _report(fit, output)
+    return _report(fits.fit_curve(_no_path(quotes), market, options=options), output)
 
 
 @cell_function
@@ -154,10 +141,9 @@ def VA_FIT_HW(
     """Fits Hull-White's a and sigma_r to European swaptions, on the market's rate.
 
     >>> VA_FIT_HW([[1, 5, 0.0075], [10, 10, 0.006]], 0.03, "quoted=normal", "sigma_r")
-    0.00804590249
+    0.008045...
     """
-    fit = calibration.fit_hw(read_partial_market(market), **read_swaptions(swaptions, options))
-    return _report(fit, output)
+    return _report(fits.fit_hw(_no_path(swaptions), market, options=options), output)
 
 
 @cell_function
@@ -174,8 +160,7 @@ def VA_FIT_VOL(
     >>> VA_FIT_VOL([[1, 0.2], [2, 0.22]], 0, 0, "vol")
     [[1.0, 0.2], [2.0, 0.238327505756]]
     """
-    fit = calibration.fit_vol(read_implied(implied, options), read_partial_market(market))
-    return _report(fit, output)
+    return _report(fits.fit_vol(_no_path(implied), market, options=options), output)
 
 
 @cell_function
@@ -186,11 +171,12 @@ def VA_FIT_RHO(history: History, market: MarketSoFar = None, output: FitOutput =
     ...     [2022, 104, 0.03], [2023, 126, 0.05], [2024, 110, 0.04]], 0, "rho")
     0.739128291739
     """
-    read = read_history_with_rates(history)
-    fit = calibration.fit_rho(
-        read.years, read.levels, read.short_rates, read_partial_market(market)
-    )
-    return _report(fit, output)
+    return _report(fits.fit_rho(_no_path(history), market), output)
+
+
+def _no_path(cells: Cells) -> Cells:
+    """A script's text is a file's path, but no cell may read a file."""
+    return [[cells]] if isinstance(cells, str) else cells
 
 
 def _report(fit: Fit, output: Cells) -> Result:

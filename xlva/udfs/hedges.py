@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Annotated
 
+from xlva.api import hedges
 from xlva.contracts import Contract
 from xlva.inputs.decrements import read_decrements
-from xlva.inputs.hedges import ACCOUNT_OPTIONS, Group, read_group
+from xlva.inputs.hedges import ACCOUNT_OPTIONS, HedgedGroup, read_group
 from xlva.inputs.market_data.markets import read_market
-from xlva.risk.hedging import HEDGE_OUTPUTS, Benefit, Claim, Hedge
-from xlva.risk.hedging.hedge import check_complete
+from xlva.risk.hedging import HEDGE_OUTPUTS, Benefit, Hedge
 from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Age, Fee, Market, Mortality, Premium, RollupRate, Term, Years
 from xlva.udfs.declaration import Result, cell_function
@@ -50,9 +50,12 @@ def VA_HEDGE(
     """
     group = read_group(rider, premium, age, term, mortality, rollup, fee, lives, options)
     model = read_market(market)
-    check_complete(model)
     wanted = word("output", output, (*HEDGE_OUTPUTS, "all"))
-    return _report(group, lambda one: Claim.of_riders(one, model, group.life, group.claim), wanted)
+    return _report(
+        group,
+        lambda one, lives: hedges.hedge(one, model, group.life, lives=lives, claim=group.claim),
+        wanted,
+    )
 
 
 @cell_function
@@ -92,16 +95,22 @@ def VA_DECREMENTS(
     model, rows = read_market(market), read_decrements(decrements, table, group.fractional)
     benefits = {name: Benefit(*terms) for name, terms in rows.items()}
     wanted = word("output", output, (*HEDGE_OUTPUTS, "all", "legs"))
-    return _report(
-        group, lambda one: Claim.of(one.but(death=None), model, benefits, group.claim), wanted
-    )
+
+    def hedge_of(one: Contract, lives: float) -> Hedge:
+        return hedges.decrements(
+            one.but(gmdb=None), model, benefits, lives=lives, claim=group.claim
+        )
+
+    return _report(group, hedge_of, wanted)
 
 
-def _report(group: Group, claim: Callable[[Contract], Claim], wanted: str) -> Result:
+def _report(
+    group: HedgedGroup, hedge_of: Callable[[Contract, float], Hedge], wanted: str
+) -> Result:
     if wanted in HEDGE_OUTPUTS:
-        return spill(group.each(lambda one, lives: getattr(Hedge(claim(one), lives), wanted)))
+        return spill(hedges.for_each(group, lambda *one: getattr(hedge_of(*one), wanted)))
     one_contract(wanted, group.is_grid)
-    hedge = Hedge(claim(group.contract), float(group.lives))
+    hedge = hedge_of(group.contract, float(group.lives))
     if wanted == "legs":
         return [[name, spill(value)] for name, value in hedge.legs.items()]
     return figures(hedge, HEDGE_OUTPUTS)

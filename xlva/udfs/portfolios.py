@@ -1,14 +1,9 @@
 """The cell function for a table of policies."""
 
-from functools import partial
 from itertools import chain
 from typing import Annotated
 
-from xlva.inputs.market_data.markets import read_market
-from xlva.inputs.scenarios import ScenarioReader
-from xlva.risk.portfolio_stress import value_under_stress
-from xlva.risk.stress import Scenario
-from xlva.risk.stress_sets import BUILT_IN
+from xlva.api.books import BookRun
 from xlva.tabular.cells import Cells
 from xlva.udfs.arguments import Market
 from xlva.udfs.declaration import Result, cell_function
@@ -44,16 +39,11 @@ def VA_PORTFOLIO(
     [['id', 'status', 'contract', 'guarantee', 'fees', 'net', 'delta'],
      ['A1', 'ok', 89647.458204, 4222.72699, 14575.268786, -10352.541796, -0.0608788943]]
     """
-    from xlva.inputs.policies import Book, read_book_options, read_lives
-
-    model, lives = read_market(market), read_lives(mortality, files=False)
-    chosen = read_book_options(options, outputs=("policies", "summary"))
-    book = Book(policies, lives, chosen, files=False)
-    named = chosen.scenarios
-    scenarios = () if named is None else ScenarioReader(Scenario, BUILT_IN).read(named)
-    tables = list(book.results(model, engine=partial(value_under_stress, scenarios=scenarios)))
-    if chosen.output == "summary":
-        totals = [[name, float(total)] for name, total in book.totals.items()]
-        return [*totals, *(["note", note] for note in book.notes)]
+    outputs = ("policies", "summary")
+    run = BookRun(policies, market, mortality, options, files=False, outputs=outputs)
+    tables = list(run.tables())
+    if run.options.output == "summary":
+        totals = [[name, float(total)] for name, total in run.totals.items()]
+        return [*totals, *(["note", note] for note in run.book.notes)]
     rows = (table.astype(object).where(table.notna(), "").to_numpy().tolist() for table in tables)
     return [list(tables[0].columns), *chain.from_iterable(rows)]

@@ -40,5 +40,6 @@ def _section(function: CellFunction) -> str:
         blocks.append("\n".join(["| Argument | Meaning |", "|---|---|", *rows]))
     example = function.example
     call = f"={function.name}({', '.join(map(literal, example.arguments))})"
-    blocks.append(f"```\n{call}\n→ {literal(example.expected)}\n```")
+    cut_short = "..." if example.tolerance else ""
+    blocks.append(f"```\n{call}\n→ {literal(example.expected)}{cut_short}\n```")
     return "\n\n".join(blocks) + "\n"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from xlva import api
 from xlva.inputs.contracts import read_policy
-from xlva.inputs.market_data.markets import read_market
 from xlva.pricing import OUTPUTS, Valuation
 from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import (
@@ -46,7 +46,7 @@ def VA_GMDB(
     6715.05124989
     """
     contract, life = read_policy("GMDB", premium, age, term, mortality, rollup, fee, lapse, options)
-    return _report(Valuation.of(contract, read_market(market), life), output)
+    return _report(api.value(contract, market, life), output)
 
 
 @cell_function
@@ -73,7 +73,7 @@ def VA_GMAB(
     0.00418733097
     """
     contract, life = read_policy("GMAB", premium, age, term, mortality, rollup, fee, lapse, options)
-    return _report(Valuation.of(contract, read_market(market), life), output)
+    return _report(api.value(contract, market, life), output)
 
 
 def _report(valuation: Valuation, output: Cells) -> Result:

@@ -2,14 +2,10 @@
 
 from typing import Annotated
 
-from xlva.inputs.any_rider import read_policies
-from xlva.inputs.market_data.markets import read_market
-from xlva.inputs.scenarios import ScenarioReader
-from xlva.numerics.arrays import floats, plain
-from xlva.risk.greeks import UNITS, Greeks
-from xlva.risk.shocks import FIGURES, is_grid
-from xlva.risk.stress import Scenario, check_single, stress_table
-from xlva.risk.stress_sets import BUILT_IN
+from xlva.api.risk import greeks, stress
+from xlva.inputs.contracts import read_policy, read_rider
+from xlva.risk.greeks import UNITS
+from xlva.risk.shocks import FIGURES
 from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Age, Fee, Lapse, Market, Mortality, Premium, RollupRate, Term
 from xlva.udfs.declaration import Result, cell_function
@@ -56,16 +52,14 @@ def VA_GREEKS(
     """
     wanted = word("output", output, ("all", *UNITS, *_PLAIN_NAMES))
     wanted = _PLAIN_NAMES.get(wanted, wanted)
-    policies, life = read_policies(
-        rider, premium, age, term, mortality, rollup, fee, lapse, options
+    contract, life = read_policy(
+        read_rider(rider), premium, age, term, mortality, rollup, fee, lapse, options
     )
-    model = read_market(market)
-    if wanted == "all":
-        one_contract(wanted, policies.size > 1 or is_grid(policies.flat[0]))
-        found = Greeks.of(policies.item(), model, life).all
-        return [[name, spill(size), UNITS[name]] for name, size in found.items()]
-    each = floats([getattr(Greeks.of(one, model, life), wanted) for one in policies.flat])
-    return spill(plain(each.reshape(policies.shape + each.shape[1:])))
+    if wanted != "all":
+        return spill(getattr(greeks(contract, market, life), wanted))
+    one_contract(wanted, bool(contract.shape))
+    found = greeks(contract, market, life).all
+    return [[name, spill(size), UNITS[name]] for name, size in found.items()]
 
 
 @cell_function
@@ -107,11 +101,9 @@ def VA_STRESS(
     """
     # The result is a table whatever is asked, so "all" asks for no more than the default.
     figure = word("output", output, (*FIGURES, "all")).replace("all", FIGURES[0])
-    policies, life = read_policies(
-        rider, premium, age, term, mortality, rollup, fee, lapse, options
+    contract, life = read_policy(
+        read_rider(rider), premium, age, term, mortality, rollup, fee, lapse, options
     )
-    check_single(policies.size > 1)
-    chosen = ScenarioReader(Scenario, BUILT_IN).read(scenarios)
-    columns = stress_table(policies.item(), read_market(market), life, chosen, figure)
-    rows = zip(chosen, *columns.values(), strict=True)
-    return [["scenario", *columns], *([each.name, *map(spill, row)] for each, *row in rows)]
+    table = stress(contract, market, life, scenarios, figure=figure)
+    rows = ([name, *map(spill, row)] for name, *row in table.itertuples())
+    return [["scenario", *table.columns], *rows]

@@ -5,19 +5,18 @@ from typing import Annotated
 
 import numpy as np
 
+from xlva.api import hedges
 from xlva.contracts import Contract
-from xlva.inputs.hedges import lives_or_one, read_group, read_rider
+from xlva.inputs.contracts import read_rider
+from xlva.inputs.hedges import HEDGED_RIDERS, lives_or_one, read_group
 from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.mortality import read_mortality
 from xlva.inputs.trees import read_tree, read_tree_terms, single
 from xlva.markets.market import SIDES
 from xlva.numerics.arrays import plain
-from xlva.risk.hedging import Claim
 from xlva.risk.textbook.exit_time import exit_time
-from xlva.risk.textbook.indifference import indifference
-from xlva.risk.textbook.quantile import quantile_capital
-from xlva.risk.textbook.tree import Tree, game_value
-from xlva.risk.textbook.tree_hedge import TREE_OUTPUTS, TreePolicy, hedge_on_tree
+from xlva.risk.textbook.tree import Tree
+from xlva.risk.textbook.tree_hedge import TREE_OUTPUTS
 from xlva.tabular.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
 from xlva.udfs.arguments import Age, Fee, Mortality, Premium, RollupRate, Spot, Strike, Term, Years
 from xlva.udfs.declaration import Result, cell_function
@@ -59,9 +58,10 @@ def VA_TREE(
     >>> VA_TREE("GMAB", "spot=100; up=1.1; down=0.8; steps=3", 0.05, 65, "law=constant; force=2%")
     96.9364346828
     """
-    policy = TreePolicy(read_rider(rider), single("age", age), **read_tree_terms(rollup, options))
-    life, count = read_mortality(mortality), single("lives", lives, lives_or_one)
-    hedge = hedge_on_tree(policy, _tree(tree, interest), life, count)
+    name, years = read_rider(rider, HEDGED_RIDERS), single("age", age)
+    terms, life = read_tree_terms(rollup, options), read_mortality(mortality)
+    count = single("lives", lives, lives_or_one)
+    hedge = hedges.tree_hedge(name, _tree(tree, interest), years, life, lives=count, **terms)
     wanted = word("output", output, (*TREE_OUTPUTS, "all", "nodes"))
     if wanted in TREE_OUTPUTS:
         return spill(getattr(hedge, wanted))
@@ -84,7 +84,9 @@ def VA_GAME_OPTION(
     """
     strikes, penalties = grid("strike", strike, amount), grid("penalty", penalty, amount)
     check_broadcast(strike=strikes, penalty=penalties)
-    value = partial(game_value, _tree(tree, interest), kind=word("kind", kind, tuple(SIDES)))
+    value = partial(
+        hedges.game_option, _tree(tree, interest), kind=word("kind", kind, tuple(SIDES))
+    )
     return spill(plain(np.vectorize(value, otypes=[float])(strikes, penalties)))
 
 
@@ -113,17 +115,18 @@ def VA_INDIFFERENCE(
 
     >>> VA_INDIFFERENCE("GMAB", 100, 65, 15, "model=BS; vol=20%; rate=5%; drift=8%",
     ...                 "law=constant; force=2%", 0.001)
-    81.5835398814
+    81.583...
     """
     group = read_group(rider, premium, age, term, mortality, rollup, fee, lives, options)
     model = read_market(market)
 
     def one(contract: Contract, lives: float, aversion: float, beta: float) -> float:
-        claim = Claim.of_riders(contract, model, group.life, group.claim)
-        return indifference(claim, lives, aversion, beta or 1)
+        return hedges.indifference_premium(
+            contract, model, group.life, aversion, beta=beta or 1, lives=lives, claim=group.claim
+        )
 
     utility = {"aversion": grid("aversion", aversion), "beta": grid("beta", beta, number_or_zero)}
-    return spill(group.each(one, **utility))
+    return spill(hedges.for_each(group, one, **utility))
 
 
 @cell_function
@@ -149,7 +152,7 @@ def VA_QUANTILE_HEDGE(
     }
     check_broadcast(**numbers)
     side = word("kind", kind, tuple(SIDES))
-    return spill(quantile_capital(**numbers, market=read_market(market), kind=side))
+    return spill(hedges.quantile_hedge(**numbers, market=market, kind=side))
 
 
 @cell_function

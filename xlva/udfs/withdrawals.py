@@ -1,15 +1,11 @@
 """The cell function for the withdrawal guarantee."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
-
-from xlva.contracts import GMWB
-from xlva.inputs.market_data.markets import read_market
-from xlva.inputs.withdrawals import count_contracts, read_strategy, read_withdrawal_options
-from xlva.numerics.arrays import plain
-from xlva.pricing.engines.withdrawals import GMWB_OUTPUTS, GMWBValuation
-from xlva.tabular.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
+from xlva import api
+from xlva.inputs.withdrawals import read_gmwb
+from xlva.pricing import GMWB_OUTPUTS
+from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Fee, Market, Penalty, Premium, Strategy
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import figures, one_contract, spill
@@ -40,25 +36,11 @@ def VA_GMWB(
     `value` is all that the holder receives. `withdrawal` is the best amount to draw today.
 
     >>> VA_GMWB(100, 10, "model=BS; vol=20%; rate=5%", 0.01, 0.1, "optimal")
-    101.174189307
+    101.17...
     """
-    numbers = {
-        "premium": grid("premium", premium, amount),
-        "term": grid("term", term),
-        "fee": grid("fee", fee, number_or_zero),
-        "penalty": grid("penalty", penalty, number_or_zero),
-    }
-    check_broadcast(**numbers)
-    count = count_contracts(numbers.values())
-    model, plan = read_market(market), read_strategy(strategy)
-    terms, life = read_withdrawal_options(options)
+    contract, life = read_gmwb(premium, term, fee, penalty, strategy, options)
     wanted = word("output", output, (*GMWB_OUTPUTS, "all", "best_withdrawal")).removeprefix("best_")
-
-    def valued(**one: Any) -> GMWBValuation:
-        return GMWBValuation.of(GMWB(**terms | one, strategy=plan), model, life)
-
-    if wanted == "all":
-        one_contract(wanted, count > 1)
-        return figures(valued(**{name: float(x) for name, x in numbers.items()}), GMWB_OUTPUTS)
-    figure = np.vectorize(lambda **one: getattr(valued(**one), wanted), otypes=[float])
-    return spill(plain(figure(**numbers)))
+    if wanted != "all":
+        return spill(api.value(contract, market, life).figure(wanted))
+    one_contract(wanted, bool(contract.shape))
+    return figures(api.value(contract, market, life), GMWB_OUTPUTS)

@@ -4,7 +4,7 @@ from itertools import chain, cycle
 
 from openpyxl.utils import get_column_letter
 
-from xlva.pricing.engines.tables import FIGURES
+from xlva.pricing.engines.book_values import FIGURES
 from xlva.workbooks.sheets.functions import add_functions_sheet
 from xlva.workbooks.sheets.mortality import BOTH_TABLES, SEXES, add_mortality_sheet
 from xlva.workbooks.sheets.policy import CONTRACT, MARKET, MODEL_INPUT, OUTPUTS

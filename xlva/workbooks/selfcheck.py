@@ -18,7 +18,7 @@ from xlva.workbooks.toolkit.inputs import Input, Number, add_input
 from xlva.workbooks.toolkit.pages import set_pages
 from xlva.workbooks.toolkit.styles import Style
 
-# Examples give nine digits or more, and the last may differ between processors.
+# Most examples give nine digits or more, and the last may differ between processors.
 _RELATIVE, _ABSOLUTE = "1E-7", "1E-12"
 _DIGITS = "0.0###########"
 # Excel's limit on text within a formula.
@@ -32,8 +32,8 @@ _HOW = (
 _NOT_RUN = "Nothing has been calculated yet. Type a number in the yellow cell."
 _REMEDY = "#NAME? means that the add-in is not loaded. Run  xlva doctor"
 
-# What is checked, its formula, and the value that it should give.
-Case = tuple[str, Formula, Content]
+# What is checked, its formula, the value that it should give, and any wider tolerance.
+Case = tuple[str, Formula, Content, float]
 
 
 class _Tables:
@@ -95,7 +95,7 @@ def _example(function: CellFunction, tables: _Tables) -> Case:
     )
     call = f"{name}({', '.join(arguments)})"
     if not isinstance(example.expected, list):
-        return name, _once_run(call), example.expected
+        return name, _once_run(call), example.expected, example.tolerance
     expected = tables.add(f"{name}: expected", example.expected)
     down, across = range(expected.height), range(expected.width)
     result = tables.add(f"{name}: calculated here", [[None for _ in across] for _ in down])
@@ -110,7 +110,7 @@ def _example(function: CellFunction, tables: _Tables) -> Case:
     # The array formula would hide rows too many, and the sum would hide an error.
     summary = f'ROWS({call})&" rows; "&SUM({agreed})&" cells agree"'
     shown = f"IF(ISERROR({result.cell()}), {result.cell()}, {summary})"
-    return name, _once_run(shown), f"{len(down)} rows; {len(down) * len(across)} cells agree"
+    return name, _once_run(shown), f"{len(down)} rows; {len(down) * len(across)} cells agree", 0
 
 
 def _refusal(tables: _Tables) -> Case:
@@ -118,7 +118,7 @@ def _refusal(tables: _Tables) -> Case:
     arguments = f'{tables.add("A blank cell", [[None]])}, 1, "none"'
     reason = f'VA_CHECK("VA_SURVIVAL", {arguments})'
     formula = _once_run(f'IF(ISERROR(VA_SURVIVAL({arguments})), {reason}, "no error")')
-    return "A blank age is an error", formula, str(VA_CHECK("VA_SURVIVAL", None, 1, "none"))
+    return "A blank age is an error", formula, str(VA_CHECK("VA_SURVIVAL", None, 1, "none")), 0
 
 
 def _argument(heading: str, value: Any, tables: _Tables) -> str:
@@ -135,17 +135,19 @@ def _once_run(expression: str) -> Formula:
     return Formula(f'=IF(ISBLANK({_RUN.name}), "", {expression})')
 
 
-def _agree(result: str, expected: str) -> str:
+def _agree(result: str, expected: str, tolerance: float = 0) -> str:
     """Text that spells the expected number does not agree with it, and nor does an error."""
-    close = f"ABS({result}-{expected})<={_RELATIVE}*ABS({expected})+{_ABSOLUTE}"
+    least = f"{tolerance:G}" if tolerance else _ABSOLUTE
+    close = f"ABS({result}-{expected})<={_RELATIVE}*ABS({expected})+{least}"
     return f"IFERROR(IF(COUNT({result}, {expected})=2, {close}, {result}={expected}), FALSE)"
 
 
 def _add_case(sheet: Sheet, at: Area, case: Case) -> None:
-    label, formula, value = case
+    label, formula, value, tolerance = case
     verdict, result, expected = (at.cell(0, across) for across in (1, 2, 3))
     sheet.put(at, label)
-    sheet.put(verdict, _once_run(f'IF({_agree(result.address, expected.address)}, "ok", "FAIL")'))
+    agrees = _agree(result.address, expected.address, tolerance)
+    sheet.put(verdict, _once_run(f'IF({agrees}, "ok", "FAIL")'))
     if isinstance(value, str):
         sheet.put_paragraph(result, formula, Style.TEXT, lines=1)
         sheet.put_paragraph(expected, value, Style.TEXT)

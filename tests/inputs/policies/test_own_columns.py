@@ -114,7 +114,7 @@ def test_a_frame_keeps_its_index_and_ids_and_is_left_alone():
 @pytest.mark.parametrize(
     "heading",
     ["acount", "Account Val", "fees", "lapses", "roll up rte", "gmbd", "bsae", "elapsed (months)",
-     "annual fee", "guarantee", "frequency", "issue dt"],
+     "annual fee", "guarantee", "frequncy", "issue dt"],
 )  # fmt: skip
 def test_a_likely_slip_in_a_heading_is_refused(heading):
     with pytest.raises(InputError, match="ignore="):
@@ -248,7 +248,7 @@ def test_a_maturity_on_an_anniversary_ends_a_policy_year_exactly():
     frame = pd.DataFrame(dated("1960-01-01", issued, issued + pd.DateOffset(years=17)))
     options = read_book_options("valuation_date=2024-02-29")
     (batch,) = Book(frame, read_lives(LAW, files=False), options, files=False).batches()
-    assert (batch.policies.elapsed + batch.policies.term).tolist() == [17] * len(frame)
+    assert (batch.terms["elapsed"] + batch.terms["term"]).tolist() == [17] * len(frame)
 
 
 def test_dates_are_not_guessed():

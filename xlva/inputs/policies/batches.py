@@ -1,63 +1,132 @@
-"""Rows that are valued together, and their results."""
+"""Rows that are valued together, as contracts whose terms are columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from xlva.numerics.arrays import Array
-from xlva.pricing.engines.tables import FIGURES, Policies, Values
+from xlva.contracts import Contract
+from xlva.contracts.terms import ALL_TERMS, Term
+from xlva.errors import InputError
+from xlva.lives import Life
+from xlva.numerics.arrays import Array, Lists
+from xlva.numerics.grouping import groups, labels
 
-OK = "ok"
-COLUMNS = ("id", "status", *FIGURES)
-
-_NOT_FINITE = "The result is too large to compute. Bring the terms nearer to usual values."
+# Every engine takes these at any value. A row's other numbers may each pick its engine.
+_USUAL_NUMBERS = {
+    "premium",
+    "age",
+    "term",
+    "account",
+    "base",
+    "elapsed",
+    "rollup",
+    "fee",
+    "fund_fee",
+}
 
 
 @dataclass(frozen=True)
-class Batch:
-    """`policies` and `count` are those of the `rows` that passed. The others have `reasons`."""
+class Rows:
+    """`terms`, `count` and `life` are columns of the `rows` that passed. The others have `reasons`.
+
+    A term that a row does not give is NaN, or None in a column of words or lists.
+    """
 
     ids: Any
     rows: Array
-    policies: Policies
+    terms: dict[str, Array]
     count: Array
+    life: Array
     reasons: dict[int, str]
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    @classmethod
-    def joined(cls, parts: Sequence["Batch"]) -> "Batch":
+    @staticmethod
+    def joined(parts: Sequence["Rows"]) -> "Rows":
         if len(parts) == 1:
             return parts[0]
         starts = np.cumsum([0, *map(len, parts[:-1])]).tolist()
         placed = list(zip(starts, parts, strict=True))
-        terms = [vars(part.policies) for part in parts]
-        return cls(
+        return Rows(
             np.concatenate([part.ids for part in parts]),
             np.concatenate([start + part.rows for start, part in placed]),
-            Policies(**{name: np.concatenate([each[name] for each in terms]) for name in terms[0]}),
-            np.concatenate([part.count for part in parts]),
+            {name: _joined([part.terms[name] for part in parts]) for name in parts[0].terms},
+            _joined([part.count for part in parts]),
+            _joined([part.life for part in parts]),
             {start + row: why for start, part in placed for row, why in part.reasons.items()},
         )
 
-    def results(self, values: Values) -> pd.DataFrame:
-        """`COLUMNS` and any stressed guarantees for every row, from the `values` of `policies`."""
-        names = (*COLUMNS, *(f"guarantee: {name}" for name in values.stressed))
-        figures = np.vstack([values.figures, *values.stressed.values()])
-        figures *= self.count
-        failed = np.flatnonzero(~np.isfinite(figures.sum(axis=0)))
-        figures[:, failed] = np.nan
-        reasons = self.reasons | {
-            int(self.rows[i]): values.reasons.get(i, _NOT_FINITE) for i in failed.tolist()
-        }
-        if self.rows.size < len(self):
-            figures, valued = np.full((len(figures), len(self)), np.nan), figures
-            figures[:, self.rows] = valued
-        status = pd.Series([OK]).array.repeat(len(self))
-        status[list(reasons)] = list(reasons.values())
-        ids = pd.Series(self.ids, copy=True)
-        return pd.DataFrame(dict(zip(names, (ids, status, *figures), strict=True)), copy=False)
+    def as_batch(self, shared: Mapping[str, Any], lives: Sequence[Life]) -> "Batch":
+        """`shared` holds the terms of all rows that do not give their own."""
+        keys = (_grouped_by(ALL_TERMS[name], column) for name, column in self.terms.items())
+        reasons = dict(self.reasons)
+
+        def contracts(places: Array) -> Iterator[tuple[Array, Contract, Life]]:
+            """Where terms contradict each other, halve the rows until each has its reason."""
+            try:
+                yield places, self._contract(places, shared), lives[self.life[places[0]]]
+            except InputError as error:
+                if places.size == 1:
+                    reasons[int(self.rows[places[0]])] = str(error)
+                    return
+                for half in np.array_split(places, 2):
+                    yield from contracts(half)
+
+        alike = groups(self.life, *(key for key in keys if key is not None))
+        parts = [part for places in alike for part in contracts(places)]
+        return Batch(self.ids, self.rows, self.terms, self.count, self.life, reasons, parts)
+
+    def _contract(self, places: Array, shared: Mapping[str, Any]) -> Contract:
+        own = {name: _value(ALL_TERMS[name], x, places) for name, x in self.terms.items()}
+        return Contract(**dict(shared) | {name: x for name, x in own.items() if x is not None})
+
+
+@dataclass(frozen=True)
+class Batch(Rows):
+    """`parts` holds each group of like policies: its places among `rows`, contract and life."""
+
+    parts: list[tuple[Array, Contract, Life]]
+
+
+def _joined(columns: list[Array]) -> Array:
+    """A column that is one value, broadcast, stays so."""
+    size, filled = sum(map(len, columns)), [column for column in columns if len(column)]
+    if filled and all(not x.strides[0] and np.array_equal(x[:1], filled[0][:1]) for x in filled):
+        return np.broadcast_to(filled[0][:1], (size, *filled[0].shape[1:]))
+    return np.concatenate(columns)
+
+
+def _grouped_by(term: Term, column: Array) -> Array | None:
+    """What the rows of one contract must have in common, as to this term."""
+    if term.form == "rates":
+        return None
+    if not term.is_numeric:
+        return column
+    if term.name in _USUAL_NUMBERS:
+        return None
+    return 2 * np.isnan(column) + (column == term.default)
+
+
+def _value(term: Term, column: Array, places: Array) -> Any:
+    if term.form == "rates":
+        return _lists(term, column[places] if column.strides[0] else column[:1])
+    first = column[places[0]]
+    if isinstance(first, float) and np.isnan(first):
+        return None
+    return column[places] if term.is_numeric and column.strides[0] else first
+
+
+def _lists(term: Term, column: Array) -> Lists | tuple[float, ...]:
+    """Rates by policy year. The last lapse rate continues, and other lists end in 0."""
+    examples, kinds = labels(column)
+    if column.dtype != object:
+        return Lists(column[:, None]) if examples.size > 1 else (float(column[0]),)
+    lists = [tuple(np.atleast_1d(x or 0.0).tolist()) for x in column[examples]]
+    if len(lists) == 1:
+        return lists[0]
+    longest, continues = max(map(len, lists)), term.name == "lapse"
+    padded = [x + (x[-1] * continues,) * (longest - len(x)) for x in lists]
+    return Lists(np.array(padded)[kinds])

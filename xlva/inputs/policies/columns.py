@@ -9,20 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from xlva.contracts.terms import ALL_TERMS
 from xlva.errors import InputError, Limits, short_repr
 from xlva.inputs.policies.calendar import day_of
 from xlva.inputs.policies.sources import Piece, plain_cell
 from xlva.inputs.policies.spellings import Spellings, without_currency
-from xlva.numerics.arrays import Array
+from xlva.numerics.arrays import Array, objects
 from xlva.tabular.cells import Cell, number, years_or_life
 from xlva.tabular.files.numbers import is_missing, read_numbers
 from xlva.tabular.numerals import could_be_thousands
 from xlva.tabular.series import has_unit
 
 # Where "n/a" or a dash says that the term does not apply. Elsewhere it is a value gone missing.
-_MAY_NOT_APPLY = ("rollup", "period", "gmdb", "gmab")
+_MUST_APPLY = ("premium", "age", "term", "account", "base", "elapsed", "fee", "fund_fee", "lapse")
+_MAY_NOT_APPLY = ALL_TERMS.keys() - _MUST_APPLY
 # As East Asian keyboards type letters and digits.
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
+_LIST = re.compile(r"[\d%],?\s+\.?\d|%,\d")
 _NOT_PLAIN = re.compile(r"[^-+.\deE ]")
 
 
@@ -83,9 +86,19 @@ class Columns:
 
         return self.checked(name, self._floats(name, read, mark == "point"), limits)
 
+    def are_numbers(self, name: str) -> bool:
+        """Whether no cell of the column is a list."""
+        cells = self._cells.get(name, np.zeros(0))
+        texts = set(cells.tolist()) if cells.dtype == object else ()
+        return not any(isinstance(x, str) and _LIST.search(x) for x in texts)
+
     def codes(self, name: str, read: Callable[[Cell], int]) -> Array:
-        """Words as numbers, with -1 for a blank or a bad one."""
+        """The place of each word in a list, with -1 for a blank or a bad one."""
         return self._each(name, read, -1, np.intp) if name in self else np.array(-1)
+
+    def values(self, name: str, read: Callable[[Cell], Any]) -> Array:
+        """Words or lists, with None for a blank or a bad one."""
+        return self._each(name, read, None, object) if name in self else np.array(None)
 
     def dates(self, name: str) -> Array:
         if name not in self:
@@ -159,14 +172,15 @@ class Columns:
             except InputError as error:
                 values.append(blank)
                 faults[code] = str(error)
+        read_values = objects(values) if dtype is object else np.array(values, dtype)
         if len(values) == 1 and not faults:
-            return np.array(values[0], dtype)
+            return read_values.reshape(())
         places = {cell: code for code, cell in enumerate(distinct)}
         codes = np.fromiter(map(places.__getitem__, cells), np.intp, self.size)
         if faults:
             for row in np.flatnonzero(np.isin(codes, list(faults))).tolist():
                 self.reasons.setdefault(row, faults[codes[row]])
-        return np.array(values, dtype).take(codes)
+        return read_values.take(codes)
 
 
 def _are_plain(cells: Array, kinds: set[type], has_points: bool) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from xlva.contracts.terms import ALL_TERMS
 from xlva.errors import InputError, short_repr
 from xlva.tabular.cells import key
 from xlva.tabular.series import unit_of
@@ -14,23 +15,10 @@ OWN, LIFELIB, GAN_VALDEZ = "xlva", "lifelib", "Gan-Valdez"
 DATES = ("birth_date", "issue_date", "maturity_date", "valuation_date")
 MOST_TITLE_ROWS = 100
 
-# Each column's name, then its other spellings.
+# The name of each column that is not a term of the contract, then its other spellings.
 _OWN = """
     id policy_id policy policy_no policy_number pol_id contract_id point_id poind_id recordID
     sex gender
-    age attained_age current_age
-    term remaining_term
-    premium single_premium
-    account account_value av fund_value
-    base guarantee_base benefit_base
-    elapsed
-    gmdb gmdb_type
-    gmab gmab_type
-    rollup rollup_rate
-    period
-    fee fee_rate
-    fund_fee fund_fee_rate
-    lapse lapse_rate
     count policy_count
     birth_date birth date_of_birth dob born birthday
     issue_date issue date_of_issue issued
@@ -38,10 +26,21 @@ _OWN = """
     valuation_date date_of_valuation currentDate val_date as_of as_of_date as_at
 """
 _NAMES = {key(word): line.split()[0] for line in _OWN.splitlines() for word in line.split()}
+# These are the same for a whole book.
+_NOT_COLUMNS = ("method", "paths", "seed", "as_published")
+_NAMES |= {
+    key(spelled): name
+    for name, term in ALL_TERMS.items()
+    for spelled in (name, *term.spellings)
+    if name not in _NOT_COLUMNS
+}
+# A heading that is merely like one of these is refused. For rarer terms it must be very like.
+_USUAL = {"premium", "age", "term", "account", "base", "elapsed", "gmdb", "gmab", "rollup",
+          "period", "fee", "fund_fee", "lapse"}  # fmt: skip
 _FUND = re.compile(r"fund(value|fee|num)(\d+)")
 _UNIT = re.compile(r"(?<=.)(in)?(years|yrs|pct|percent|bps?|pa|eur|usd|gbp|chf|cad|aud|jpy)$")
 # Columns that resemble ours by chance, and last words that make a column a label.
-_UNRELATED = {"country", "county", "date", "rate", "state", "agent", "fund", "gmwb", "gmib", "glwb"}
+_UNRELATED = {"country", "county", "date", "rate", "state", "agent", "fund"}
 _LABELS = {"name", "number", "no", "id", "code", "currency", "type", "status", "band", "group"}
 # Words that may well stand for one of our columns.
 _HINTS = {
@@ -55,7 +54,6 @@ _HINTS = {
 }
 _STANDS_FOR = dict(zip(DATES, ("age", "elapsed", "term"), strict=False))
 _STANDS_FOR |= {number: day for day, number in _STANDS_FOR.items()}
-_SHARED_TERMS = {"frequency", "surrendercharges", "surrendercharge", "compounding", "behaviour"}
 
 
 @dataclass(frozen=True)
@@ -148,14 +146,10 @@ def _check_unknown(text: str, layout: str, found: Collection[str]) -> None:
     """Refuse a heading that may be meant for a column that is otherwise absent."""
     spelled, words = key(text), words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
     remedy = f"add the option ignore={text}"
-    if spelled in _SHARED_TERMS:
-        raise InputError(
-            f"The column {short_repr(text)} cannot vary by policy. Give it in the options, and "
-            f"{remedy}."
-        )
     if spelled in _UNRELATED or (len(words) > 1 and words[-1] in _LABELS):
         return
-    spellings = _spellings(layout)
+    every = _spellings(layout)
+    spellings = {x: name for x, name in every.items() if name in _USUAL or name not in ALL_TERMS}
     if layout == GAN_VALDEZ:  # A fund's value without its fee, or its fee without its value
         numbers = {fund[2] for name in found if (fund := _FUND.fullmatch(key(name)))}
         funds = [f"Fund{part}{n}" for n in numbers for part in ("Value", "Fee")]
@@ -168,9 +162,10 @@ def _check_unknown(text: str, layout: str, found: Collection[str]) -> None:
     near = [each for each, name in names.items() if len(each) > 5 or each == key(name)]
     meant = [
         *get_close_matches(spelled, [*near, *hints], n=1, cutoff=0.74),
+        *get_close_matches(spelled, every.keys() - spellings.keys(), n=1, cutoff=0.9),
         *(each for each in near if sorted(each) == sorted(spelled)),
     ] or [word for word in words if word == names.get(word) or word in hints]
-    for name in (names[each] for each in meant):
+    for name in ((every | names)[each] for each in meant):
         if name not in (*found, "id") and _STANDS_FOR.get(name) not in found:
             raise InputError(
                 f"The column {short_repr(text)} is not known. If it is {name}, head it so; "

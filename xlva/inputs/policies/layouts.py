@@ -5,9 +5,8 @@ import numpy as np
 from xlva.errors import AGE, AMOUNT, YEARS, InputError, Limits, short_repr
 from xlva.inputs.policies.columns import Columns
 from xlva.inputs.policies.headings import GAN_VALDEZ, LIFELIB, OWN
-from xlva.inputs.policies.options import LIMITS, BookOptions
-from xlva.inputs.policies.terms import Terms, own_terms, read_benefits, read_times
-from xlva.pricing.engines.tables.policies import NONE, RATCHET, ROLLUP
+from xlva.inputs.policies.options import BookOptions
+from xlva.inputs.policies.terms import LIMITS, Terms, own_terms, read_riders, read_times
 from xlva.tabular.cells import Cell, key
 
 _WHOLE_LIFE = 9999
@@ -15,13 +14,13 @@ _SINGLE_PREMIUMS = "Only single premiums are valued."
 
 # The bases on death and at maturity, and whether the base rolls up.
 _PRODUCTS = {
-    "dbrp": (ROLLUP, NONE, False),
-    "dbru": (ROLLUP, NONE, True),
-    "dbsu": (RATCHET, NONE, False),
-    "mbrp": (NONE, ROLLUP, False),
-    "mbru": (NONE, ROLLUP, True),
-    "mbsu": (NONE, RATCHET, False),
-    "dbmb": (RATCHET, RATCHET, False),
+    "dbrp": ("rollup", "none", False),
+    "dbru": ("rollup", "none", True),
+    "dbsu": ("ratchet", "none", False),
+    "mbrp": ("none", "rollup", False),
+    "mbru": ("none", "rollup", True),
+    "mbsu": ("none", "ratchet", False),
+    "dbmb": ("ratchet", "ratchet", False),
 }
 _OTHER_BENEFITS = {"ab": "a renewable accumulation", "ib": "an income", "wb": "a withdrawal"}
 
@@ -51,7 +50,7 @@ def _lifelib_terms(columns: Columns, options: BookOptions) -> Terms:
         "elapsed": elapsed,
         "account": columns.checked("account", account, LIMITS["account"]),
         "base": columns.required("sum_assured", columns.amounts("sum_assured", LIMITS["base"])),
-    } | read_benefits(columns, options, unless_given=(ROLLUP, ROLLUP))
+    } | read_riders(columns, options, unless_given=("gmdb", "gmab"))
 
 
 def _single(cell: Cell) -> int:
@@ -63,11 +62,13 @@ def _single(cell: Cell) -> int:
 def _gan_valdez_terms(columns: Columns, options: BookOptions) -> Terms:
     products = columns.codes("productType", _product)
     columns.reject(products < 0, "productType is blank. Enter it.")
-    death, maturity, rolls_up = np.array(list(_PRODUCTS.values()))[products].T
+    death, maturity, rolls_up = np.array(list(_PRODUCTS.values()), object)[
+        np.atleast_1d(products)
+    ].T
     terms = read_times(columns, options) | _funds(columns)
     rates = columns.numbers("rollup", LIMITS["rollup"])
-    rollup = columns.required("rollUpRate", np.where(rolls_up, rates, 0))
-    growth = rollup if options.shared.get("compounding") == "continuous" else np.log1p(rollup)
+    rollup = columns.required("rollUpRate", np.where(rolls_up.astype(bool), rates, 0))
+    growth = rollup if options.terms.get("compounding") == "continuous" else np.log1p(rollup)
     # gbAmt steps up on anniversaries. A base that grows smoothly from here meets it on each.
     base = columns.required("gbAmt", columns.amounts("gbAmt", LIMITS["base"]))
     base = base * np.exp(growth * (terms["elapsed"] % 1))
@@ -77,8 +78,8 @@ def _gan_valdez_terms(columns: Columns, options: BookOptions) -> Terms:
     )
     count = columns.amounts("survivorShip", LIMITS["count"])
     return terms | {
-        "death": death,
-        "maturity": maturity,
+        "gmdb": death,
+        "gmab": maturity,
         "rollup": rollup,
         "base": columns.checked("base", base, LIMITS["base"]),
         "fee": columns.checked("baseFee + riderFee", base_fee + rider_fee, LIMITS["fee"]),

@@ -1,48 +1,26 @@
-"""The options of a whole book, and what each policy's terms may be."""
+"""The options of a whole book."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from xlva.contracts import EXIT_RATE, FEE, ROLLUP
-from xlva.contracts.guarantees import PERIOD
-from xlva.errors import AGE, AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, naming, short_repr
-from xlva.inputs.contracts import OPTIONS, one_of, take_behaviour
+from xlva.contracts import BASES, RIDERS, TERMS, Contract
+from xlva.contracts.terms import ALL_TERMS, REQUIRED
+from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.policies.calendar import day_of, is_either_order
-from xlva.inputs.settings import Settings
-from xlva.pricing.engines.tables import BASES, SharedTerms
-from xlva.tabular.cells import Cell, Cells, is_default, key, rows_of
+from xlva.inputs.settings import Settings, one_of
+from xlva.inputs.terms import read_terms, term_settings
+from xlva.lives import Life
+from xlva.lives.table import FRACTIONAL
+from xlva.tabular.cells import Cell, Cells, key
 from xlva.tabular.dates import ORDERS
 from xlva.tabular.files.numbers import DECIMALS
 from xlva.tabular.text import text_of
 
-LIMITS = {
-    "age": AGE,
-    "term": YEARS,
-    "premium": POSITIVE_AMOUNT,
-    "account": AMOUNT,
-    "base": AMOUNT,
-    "elapsed": YEARS,
-    "rollup": ROLLUP,
-    "period": PERIOD,
-    "fee": FEE,
-    "fund_fee": FEE,
-    "lapse": EXIT_RATE,
-    "count": Limits(0, 1e12),
-}
-
-_SHARED = ("frequency", "surrender_charges", "compounding", "as_published")
-# These stand in for a column that is absent, or for its blank cells.
-_DEFAULTS: dict[str, Callable[[Settings, str], Any]] = {
-    **{name: OPTIONS[name] for name in ("account", "base", "elapsed", "period", "fund_fee")},
-    **dict.fromkeys(("rollup", "fee", "lapse"), Settings.number),
-    **dict.fromkeys(("gmdb", "gmab"), one_of(*BASES)),
-}
-_OPTIONS = {
-    **OPTIONS,
-    **_DEFAULTS,
+_OPTIONS: dict[str, Callable[[Settings, str], Any]] = {
+    "fractional": one_of(*FRACTIONAL),
     "valuation_date": Settings.one,
     "scenarios": Settings.one,
     "dates": one_of(*ORDERS),
@@ -54,10 +32,12 @@ _OPTIONS = {
 
 @dataclass(frozen=True)
 class BookOptions:
-    """`shared` are fields of `SharedTerms`, and `ignore` the keys of headings."""
+    """`terms` stand in for a column that is absent, or for its blank cells.
 
-    shared: dict[str, Any]
-    defaults: dict[str, Any]
+    `ignore` holds the keys of headings.
+    """
+
+    terms: dict[str, Any]
     fractional: str | None = None
     valuation_date: date | None = None
     dates: str | None = None
@@ -67,28 +47,32 @@ class BookOptions:
     output: str | None = None
     scenarios: Cell = None
 
+    def adjusted(self, lives: Mapping[str, Life]) -> list[Life]:
+        fractional = self.fractional
+        return [x.between_birthdays(fractional) if fractional else x for x in lives.values()]
+
 
 def read_book_options(cells: Cells, outputs: tuple[str, ...] = ()) -> BookOptions:
     """`outputs` are the choices of an `output` option, where the caller has one."""
-    rows = rows_of("options", cells)
     readers = _OPTIONS | ({"output": one_of(*outputs)} if outputs else {})
     with naming("options"):
-        settings = Settings(() if is_default(rows) else rows, readers)
-        given: dict[str, Any] = {name: readers[name](settings, name) for name in settings}
-        if "guarantee" in given:
+        names = [name for name in TERMS if name not in REQUIRED]
+        settings = term_settings(cells, names, ["guarantee", *readers])
+        if "guarantee" in settings:
+            kind = settings.choice("guarantee", BASES)
             raise InputError(
-                f"guarantee does not say which benefit. Write gmdb={given['guarantee']} or "
-                f"gmab={given['guarantee']}, or give those columns."
+                f"guarantee does not say which benefit. Write gmdb={kind} or gmab={kind}, or give "
+                "those columns."
             )
-        shared = {name: given.pop(name) for name in _SHARED if name in given}
-        shared["behaviour"] = take_behaviour(given)
-        SharedTerms(**shared).contract(age=0, term=1)
-        defaults = {name: given.pop(name) for name in _DEFAULTS if name in given}
-        for name in defaults.keys() & LIMITS.keys():
-            LIMITS[name].check(name, defaults[name])
+        terms = {name: ALL_TERMS[name].checked(x) for name, x in read_terms(settings).items()}
+        # Terms that clash whatever the riders are no fault of any one policy.
+        Contract(1, 0, 1, **{name: x for name, x in terms.items() if name not in RIDERS})
+        given: dict[str, Any] = {
+            name: read(settings, name) for name, read in readers.items() if name in settings
+        }
         if "valuation_date" in given:
             given["valuation_date"] = _valuation_date(given["valuation_date"], given.get("dates"))
-        return BookOptions(shared, defaults, **given)
+        return BookOptions(terms, **given)
 
 
 def _valuation_date(cell: Cell, order: str | None) -> date:

@@ -1,35 +1,40 @@
 """Each policy's terms from our own columns, which the other layouts share where they can."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from xlva.errors import InputError
-from xlva.inputs.contracts import in_whole_months
+from xlva.contracts import RIDERS, TERMS
+from xlva.contracts.bases import LOCKING_IN, ROLLING_UP
+from xlva.contracts.terms import ALL_TERMS
+from xlva.errors import InputError, Limits
 from xlva.inputs.policies.calendar import years_between
 from xlva.inputs.policies.columns import Columns
-from xlva.inputs.policies.options import LIMITS, BookOptions
-from xlva.numerics.arrays import Array
-from xlva.pricing.engines.tables import BASES
-from xlva.pricing.engines.tables.policies import GREATER, NONE, ROLLUP
-from xlva.tabular.cells import Cell, as_number, choose, key
+from xlva.inputs.policies.options import BookOptions
+from xlva.inputs.settings import Settings
+from xlva.inputs.terms import in_whole_months, read_term
+from xlva.numerics.arrays import Array, objects
+from xlva.tabular.cells import Cell, as_number, key
 
-# Arrays by the name of a field of `Policies`, and `count`.
+# Columns by the name of a term, and `count`.
 Terms = dict[str, Array]
+
+LIMITS = {name: cast(Limits, term.limits) for name, term in ALL_TERMS.items()}
+LIMITS["count"] = Limits(0, 1e12)
 
 _TIMES = {"age": "birth_date", "elapsed": "issue_date", "term": "maturity_date"}
 
 
 def own_terms(columns: Columns, options: BookOptions) -> Terms:
     terms = read_times(columns, options)
-    premium = columns.amounts("premium", LIMITS["premium"])
+    terms["premium"] = premium = columns.amounts("premium", LIMITS["premium"])
     for name in ("account", "base"):
-        default = options.defaults.get(name)
+        default = options.terms.get(name)
         said = "the premium" if default is None else f"{default:g}"
         given = columns.amounts(name, LIMITS[name])
         terms[name] = columns.filled(name, given, premium if default is None else default, said)
         columns.required("premium" if "premium" in columns else name, terms[name])
-    return terms | read_benefits(columns, options, unless_given=(ROLLUP, NONE))
+    return terms | read_riders(columns, options, unless_given=("gmdb",))
 
 
 def read_times(columns: Columns, options: BookOptions) -> Terms:
@@ -43,7 +48,7 @@ def read_times(columns: Columns, options: BookOptions) -> Terms:
             blank = np.isnan(times[name])
             times[name] = np.where(blank, _from_dates(columns, name, today, blank), times[name])
     if "issue_date" not in columns:
-        default = options.defaults.get("elapsed", 0.0)
+        default = options.terms.get("elapsed", 0.0)
         times["elapsed"] = columns.filled("elapsed", times["elapsed"], default, f"{default:g}")
     for name, day in _TIMES.items():
         columns.required(name if name in columns else day, times[name])
@@ -81,61 +86,87 @@ def _from_dates(columns: Columns, name: str, today: Array, needed: Array) -> Arr
     return years_between(start, day) - years_between(start, today)
 
 
-def read_benefits(columns: Columns, options: BookOptions, unless_given: tuple[int, int]) -> Terms:
-    """The base of each benefit. `unless_given` is for a table and options that name neither."""
-    names = {"death": "gmdb", "maturity": "gmab"}
-    if not any(name in columns or name in options.defaults for name in names.values()):
-        if unless_given[1] == NONE:
+def read_riders(columns: Columns, options: BookOptions, unless_given: tuple[str, ...]) -> Terms:
+    """The base of each rider. `unless_given` roll up where table and options name no rider."""
+    named = [rider for rider in RIDERS if rider in columns or rider in options.terms]
+    if not named:
+        if "gmab" not in unless_given:
             columns.note(
                 True,
                 "Neither gmdb nor gmab is given, so each policy has a roll-up death benefit, "
                 "which at rollup 0 returns the premium, and no maturity benefit.",
             )
-        return dict(zip(names, map(np.array, unless_given), strict=True))
-    bases = {benefit: _bases(columns, name, options) for benefit, name in names.items()}
+        return dict.fromkeys(unless_given, np.array("rollup", object))
+    kinds = {rider: _values(columns, rider, options) for rider in named}
     columns.reject(
-        np.maximum(*bases.values()) < 0,
-        f"Neither gmdb nor gmab is given. Enter one of: {', '.join(BASES)}.",
+        np.logical_and.reduce(np.broadcast_arrays(*(is_one_of(x, None) for x in kinds.values()))),
+        f"Neither gmdb nor gmab is given. Enter one of: {', '.join(TERMS['gmdb'].choices)}.",
     )
-    return {benefit: np.maximum(codes, NONE) for benefit, codes in bases.items()}
+    return kinds
 
 
-def _bases(columns: Columns, name: str, options: BookOptions) -> Array:
-    def read(cell: Cell) -> int:
-        says_no = as_number(cell) == 0 or key(str(cell)) in ("no", "false")
-        return NONE if says_no else BASES.index(choose(name, cell, BASES))
-
-    codes = columns.codes(name, read)
-    if name not in options.defaults:
-        return codes
-    return np.where(codes < 0, BASES.index(options.defaults[name]), codes)
+def is_one_of(column: Array, *words: str | None) -> Array:
+    return np.logical_or.reduce([np.equal(column, np.array(word, object)) for word in words])
 
 
 def completed(terms: Terms, columns: Columns, options: BookOptions) -> Terms:
-    """With the rates, the period and the count, where the layout has not worked them out."""
+    """The terms that the layout has worked out, with those of all the other columns."""
     terms = dict(terms)
     for name in ("rollup", "fee", "fund_fee", "lapse"):
-        if name not in terms:
-            default = options.defaults.get(name, 0.0)
-            said = "" if name == "rollup" else f"{default:g}"
-            terms[name] = columns.filled(name, columns.numbers(name, LIMITS[name]), default, said)
+        default = np.atleast_1d(options.terms.get(name, 0.0))
+        if name in terms:
+            continue
+        if default.size == 1 and (name != "lapse" or columns.are_numbers(name)):
+            said = "" if name == "rollup" else f"{default[0]:g}"
+            given = columns.numbers(name, LIMITS[name])
+            terms[name] = columns.filled(name, given, default[0], said)
+        else:
+            terms[name] = _values(columns, name, options)
     if "count" not in terms:
-        terms["count"] = columns.filled(
-            "count", columns.amounts("count", LIMITS["count"]), 1.0, "1"
-        )
+        count = columns.amounts("count", LIMITS["count"])
+        terms["count"] = columns.filled("count", count, 1.0, "1")
+    # Without a premium, the base is the principal that a cap or a simple roll-up refers to.
+    stand_in = np.maximum(terms["base"], 1e-100)
+    terms["premium"] = columns.filled("premium", terms.get("premium", np.array(np.nan)), stand_in)
 
-    def either_is(*bases: int) -> Any:
-        return np.any([terms[x] == base for x in ("death", "maturity") for base in bases], axis=0)
+    def any_base_is(*kinds: str) -> Any:
+        found = (is_one_of(terms[rider], *kinds) for rider in RIDERS if rider in terms)
+        return np.logical_or.reduce(np.broadcast_arrays(*found))
 
-    terms["death"], terms["maturity"] = np.broadcast_arrays(terms["death"], terms["maturity"])
     if np.any(terms["rollup"]):
         columns.note(
-            (terms["rollup"] != 0) & ~either_is(ROLLUP, GREATER),
+            (terms["rollup"] != 0) & ~any_base_is(*ROLLING_UP),
             "rollup is not used in {}, where neither benefit is rollup or greater.",
         )
-    period = columns.numbers("period")
-    locks_in = np.maximum(terms["death"], terms["maturity"]) > ROLLUP
-    period = np.where(locks_in & (period != 0), period, np.nan) if period.ndim else period
-    period = np.asarray(in_whole_months(columns.checked("period", period, LIMITS["period"])))
-    terms["period"] = columns.filled("period", period, options.defaults.get("period", 1.0))
+    if "period" in columns:
+        period = columns.numbers("period")
+        period = np.where(any_base_is(*LOCKING_IN) & (period != 0), period, np.nan)
+        terms["period"] = np.asarray(
+            in_whole_months(columns.checked("period", period, LIMITS["period"]))
+        )
+    for name in columns.names:
+        if name in ALL_TERMS and name not in terms:
+            terms[name] = _further_term(columns, name, options)
     return terms
+
+
+def _further_term(columns: Columns, name: str, options: BookOptions) -> Array:
+    if (form := ALL_TERMS[name].form) == "number":
+        return columns.numbers(name, LIMITS[name])
+    return (
+        columns.amounts(name, LIMITS[name]) if form == "amount" else _values(columns, name, options)
+    )
+
+
+def _values(columns: Columns, name: str, options: BookOptions) -> Array:
+    """A column whose cells are read as that setting would be, with the option in its blanks."""
+
+    def read(cell: Cell) -> Any:
+        if name in RIDERS and (as_number(cell) == 0 or key(str(cell)) in ("no", "false")):
+            return "none"
+        return ALL_TERMS[name].checked(read_term(Settings(((name, cell),), [name]), name))
+
+    values = columns.values(name, read)
+    if name not in options.terms:
+        return values
+    return np.where(is_one_of(values, None), objects([options.terms[name]]).reshape(()), values)

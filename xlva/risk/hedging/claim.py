@@ -1,24 +1,35 @@
 """What one life may be paid, on each way of leaving and at maturity, and what that is worth."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, Contract, Guarantee
+from xlva.contracts import CONTINUOUS, GUARANTEES, Base, Contract, Guarantee
+from xlva.contracts.guarantees import guarantee_of
 from xlva.errors import InputError, Limits, check_choice, naming, short_repr
 from xlva.lives import Life
 from xlva.markets import Market
-from xlva.numerics.arrays import Array, floats, over_time
+from xlva.numerics.arrays import Array, floats, over_time, unwrap_numbers
 from xlva.pricing import Valuation
-from xlva.pricing.batches import grid_shape, life_for
-from xlva.pricing.decrements import exits, term_in_years
+from xlva.pricing.caching import is_unchanging
+from xlva.pricing.decrements import exits, life_for, term_in_years
 from xlva.pricing.engines.analytic.shortfall import account_worth, shortfall
+from xlva.pricing.engines.engine import Scope
 
 CLAIMS = ("benefit", "guarantee")
 MATURITY = "maturity"
 SHARE = Limits(0, 10, percent=True)
 MOST_BENEFITS = 20
+
+_Result = TypeVar("_Result")
+_SCOPE = Scope(
+    riders=("gmdb", "gmab"),
+    terms=(),
+    bases=dict.fromkeys(GUARANTEES, ("base", "rollup", "compounding", "period")),
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +44,7 @@ class Benefit:
     share: float = 1.0
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         SHARE.check_one("share", self.share)
         if not isinstance(self.guarantee, Guarantee | None):
             raise InputError(
@@ -54,7 +66,8 @@ class Claim:
     def of_riders(cls, contract: Contract, market: Market, life: Life, claim: str) -> "Claim":
         """The benefits that `Valuation.value` counts: those with a guarantee, or else both."""
         _check_contract(contract)
-        death, maturity = contract.death, contract.maturity
+        bases = contract.bases
+        death, maturity = (guarantee_of(bases[x]) if x in bases else None for x in ("gmdb", "gmab"))
         benefits = {
             "death": Benefit(death, life, share=0.0 if maturity and not death else 1.0),
             MATURITY: Benefit(maturity, share=0.0 if death and not maturity else 1.0),
@@ -113,11 +126,15 @@ class Claim:
         contract = self.contract.but(account=self.contract.account_today * factor)
         return replace(self, contract=contract, market=self.market.moved(factor))
 
+    def base_of(self, guarantee: Guarantee) -> Base:
+        return self.contract.but(death=guarantee).bases["gmdb"]
+
     def price(self, benefit: Benefit, times: Array) -> Array:
         """The value today of a benefit that is certain to be paid at each of `times`."""
         if not benefit.share:
             return np.zeros_like(times)
-        above = shortfall(benefit.guarantee, self.contract, self.market, times, fineness=0)
+        base = self.base_of(benefit.guarantee) if benefit.guarantee else None
+        above = shortfall(base, self.contract, self.market, times, fineness=0)
         return benefit.share * (above + self.whole * account_worth(self.contract, times))
 
     @np.errstate(over="ignore", invalid="ignore")
@@ -145,22 +162,27 @@ _NOTHING = Benefit(share=0.0)
 def _check_contract(contract: Contract) -> None:
     if not isinstance(contract, Contract):
         raise InputError(f"contract is {short_repr(contract)}. Give an xlva.Contract.")
-    if grid_shape(contract):
+    if contract.shape:
         raise InputError("contract is a grid, but a hedge is for one contract. Give single values.")
     if contract.frequency != CONTINUOUS:
         raise InputError(
             f"frequency is {contract.frequency}, but the hedge is in continuous time. "
             f'Set frequency to "{CONTINUOUS}".'
         )
-    if np.any(contract.lapse) or any(contract.surrender_charges):
+    if any(np.any(contract[name]) for name in ("lapse", "surrender_charges")):
         raise InputError(
             "lapse and surrender_charges play no part in this hedge. Leave them out, "
             "or give lapse as one of several decrements."
         )
+    outside = _SCOPE.first_outside(contract) or (contract["method"] == "projection" and "method")
+    if any(base.amount != contract.base_today for base in contract.bases.values()):
+        outside = "a base for one rider alone"
+    if outside:
+        raise InputError(f"This hedge does not handle {outside}. Leave it out.")
 
 
 def _check_benefits(contract: Contract, benefits: Mapping[str, Benefit]) -> None:
-    if contract.death or contract.maturity:
+    if contract.bases:
         raise InputError(
             "contract has a guarantee, but each decrement brings its own. Leave out death and "
             "maturity."
@@ -172,7 +194,7 @@ def _check_benefits(contract: Contract, benefits: Mapping[str, Benefit]) -> None
             raise InputError(
                 f'{short_repr(name)} has no rates. Give some, or name it "{MATURITY}".'
             )
-        if benefit.guarantee and grid_shape(contract.but(death=benefit.guarantee)):
+        if benefit.guarantee and contract.but(death=benefit.guarantee).shape:
             raise InputError(f"{short_repr(name)} has a grid of roll-up rates. Give one rate.")
     causes = len(benefits) - (MATURITY in benefits)
     if not 0 < causes <= MOST_BENEFITS:
@@ -180,3 +202,14 @@ def _check_benefits(contract: Contract, benefits: Mapping[str, Benefit]) -> None
     # Closing a table of invalidity would make everyone an invalid at its last age.
     if causes > 1 and contract.for_life:
         raise InputError('term is "life", but several decrements need a term in years. State it.')
+
+
+def cached_for_claim(work_out: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Cache by the claim, since a sheet asks for many outputs of one hedge, a cell for each."""
+    cached = lru_cache(maxsize=256)(work_out)
+
+    @wraps(work_out)
+    def choose(claim: Claim, *others: Any) -> _Result:
+        return (cached if is_unchanging(claim.market, *claim.lives) else work_out)(claim, *others)
+
+    return choose

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlva.contracts import DATE_TOLERANCE, LockIn, Ratchet, Rollup
+from xlva.contracts import DATE_TOLERANCE, Ratchet, Rollup
 from xlva.errors import YEARS, InputError
 from xlva.markets.diffusion import Diffusion, GeometricBrownian
 from xlva.numerics.arrays import Array, floats
@@ -64,8 +64,9 @@ class IndexMesh:
         guarantee, account = benefit.guarantee, self._account(time)
         paid = account * self.index * self._claim.whole
         if guarantee and benefit.share:
-            rolled_up = self._base * guarantee.growth(floats([time]))
-            base = self._levels[:, None] if isinstance(guarantee, LockIn) else rolled_up
+            rules = guarantee.as_base()
+            rolled_up = self._base * rules.growth(floats([time]))
+            base = self._levels[:, None] if rules.locks_in else rolled_up
             shortfall = base * self._discount(time) - account * self.index
             paid = paid + np.maximum(shortfall, 0) + _kink(shortfall, account * self._cell)
         return benefit.share * paid
@@ -119,7 +120,7 @@ class IndexMesh:
     def _account(self, time: float) -> float:
         """The discounted account per unit of the discounted index."""
         contract = self._claim.contract
-        left = np.exp(-(contract.fee + contract.fund_fee) * time)
+        left = np.exp(-contract.deductions * time)
         return float(contract.account_today * left / self.size)
 
     def _spans(self, dates: Array, split: int) -> list[Array]:
@@ -161,7 +162,7 @@ class IndexMesh:
 
 def _ratchet_dates(claim: Claim) -> Array:
     guarantees = {benefit.guarantee for _, benefit in claim.benefits if benefit.share}
-    lock_ins = [guarantee for guarantee in guarantees if isinstance(guarantee, LockIn)]
+    lock_ins = [guarantee for guarantee in guarantees if guarantee and guarantee.as_base().locks_in]
     if len(lock_ins) > 1 or not all(isinstance(each, Ratchet) for each in lock_ins):
         raise InputError(
             "guarantee must be rollup or ratchet for risk and superhedge, and all ratchets must "
@@ -169,7 +170,7 @@ def _ratchet_dates(claim: Claim) -> Array:
         )
     if not lock_ins or not claim.contract.account_today:
         return floats([])
-    dates = lock_ins[0].dates(claim.contract.elapsed, claim.horizon)
+    dates = claim.base_of(lock_ins[0]).lock_in_dates(claim.horizon)
     if dates.size > MOST_RATCHETS:
         raise InputError(
             f"term and period make {dates.size:,} ratchets; the limit for risk and superhedge is "

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 from xlva.errors import InputError, Limits
 from xlva.markets import Market
-from xlva.risk.hedging.claim import Claim
+from xlva.risk.hedging.claim import Claim, cached_for_claim
 from xlva.risk.hedging.residual import intrinsic_risk, superhedging_price
 
 HEDGE_OUTPUTS = ("value", "index", "cash", "risk", "superhedge")
@@ -73,5 +72,4 @@ def check_complete(market: Market) -> None:
         )
 
 
-# A sheet asks for many outputs of one hedge, a cell for each.
-_legs = lru_cache(maxsize=256)(Claim.legs)
+_legs = cached_for_claim(Claim.legs)

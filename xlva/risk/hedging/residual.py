@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import cast
 
 import numpy as np
@@ -12,7 +11,7 @@ from xlva.errors import InputError
 from xlva.lives import StochasticGompertz
 from xlva.markets.diffusion import Diffusion
 from xlva.numerics.arrays import Array, floats
-from xlva.risk.hedging.claim import Claim
+from xlva.risk.hedging.claim import Claim, cached_for_claim
 from xlva.risk.hedging.grid import IndexMesh
 
 # Grids are refined until two extrapolations agree to _AIM, or one has _BUDGET nodes times steps.
@@ -23,7 +22,7 @@ _BUDGET, _MOST = 5e5, 4e7
 _SMALL = 1e-4
 
 
-@lru_cache(maxsize=256)
+@cached_for_claim
 def intrinsic_risk(claim: Claim, sharpe: float = 0.0) -> float:
     """For one life, the mean of the squared sum at risk on leaving (under Theorem 3.6.1).
 
@@ -41,7 +40,7 @@ def intrinsic_risk(claim: Claim, sharpe: float = 0.0) -> float:
     return _extrapolated("risk", claim, lambda grid: _variance(claim, grid, sharpe), 2, tilt)
 
 
-@lru_cache(maxsize=256)
+@cached_for_claim
 def superhedging_price(claim: Claim) -> float:
     """For one life, which may leave at the worst moment: the price of an American claim."""
     european = float(claim.price(claim.at_maturity, floats([claim.horizon]))[0])

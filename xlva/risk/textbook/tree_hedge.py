@@ -9,7 +9,7 @@ import numpy as np
 from xlva.contracts import Guarantee, Ratchet, Rollup
 from xlva.errors import AGE, AMOUNT, InputError, Limits, check_choice, short_repr
 from xlva.lives import Life
-from xlva.numerics.arrays import Array, floats, over_time
+from xlva.numerics.arrays import Array, floats, over_time, unwrap_numbers
 from xlva.risk.hedging import CLAIMS, LIVES
 from xlva.risk.textbook.tree import Tree, mean
 
@@ -34,6 +34,7 @@ class TreePolicy:
     step: float
 
     def __post_init__(self) -> None:
+        unwrap_numbers(self)
         check_choice("rider", self.rider, ("GMDB", "GMAB"))
         check_choice("claim", self.claim, CLAIMS)
         AGE.check_one("age", self.age)
@@ -83,7 +84,10 @@ def hedge_on_tree(policy: TreePolicy, tree: Tree, life: Life, lives: float) -> T
     times = policy.step * np.arange(len(tree.levels))
     Limits(0, 200).check("The tree's term in years", times[-1])
     alive = life.survivors(over_time(policy.age), times, np.zeros(1))
-    dying, growth = 1 - alive[1:] / np.maximum(alive[:-1], 5e-324), policy.guarantee.growth(times)
+    dying, growth = (
+        1 - alive[1:] / np.maximum(alive[:-1], 5e-324),
+        policy.guarantee.as_base().growth(times),
+    )
     states, children = _states(policy, tree)
 
     def paid(rider: str, date: int, node: Array, base: Array) -> Array:

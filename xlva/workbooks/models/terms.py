@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from xlva.contracts.guarantees import PERIOD
+from xlva.contracts import PERIOD
 from xlva.markets.curve import RATE
 from xlva.markets.hwbs import CORRELATION, RATE_VOLATILITY, REVERSION
 from xlva.markets.jumps import CHANCE, FALL, HORIZON, INTENSITY, JUMP_SIZE, RISE

@@ -1,0 +1,1 @@
+"""Closed forms and quadrature, for death and maturity benefits with static lapses."""

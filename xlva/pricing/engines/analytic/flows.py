@@ -12,9 +12,11 @@ from xlva.markets.black import TINY
 from xlva.numerics.arrays import Array, over_time
 from xlva.pricing.decrements import NODES_PER_STEP, Exits, exits
 from xlva.pricing.engines.analytic.shortfall import account_worth, shortfall
-from xlva.pricing.engines.behaviour import passes as behaviour
 
-LEGS = ("death", "surrender", "maturity", "guarantee", "fees", "charges")
+TOTALS = ("death", "surrender", "maturity", "guarantee", "fees", "charges", "gmdb", "gmab")
+
+# Who leaves when, and what the guarantee adds on death and at maturity.
+Outcome = tuple[Exits, Array, Array]
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Flows:
     charges: Array
 
     def totals(self) -> dict[str, Array]:
-        """By the names in `LEGS`."""
+        """The sums over all steps, by the names in `TOTALS`."""
         on_death = self.death_guarantee.sum(axis=-1)
         return {
             "death": self.death_account.sum(axis=-1) + on_death,
@@ -40,14 +42,13 @@ class Flows:
             "guarantee": on_death + self.maturity_guarantee[..., 0],
             "fees": self.fees.sum(axis=-1),
             "charges": self.charges.sum(axis=-1),
+            "gmdb": on_death,
+            "gmab": self.maturity_guarantee[..., 0],
         }
 
 
-def flows(contract: Contract, market: Market, life: Life, fineness: int = 0) -> Flows:
-    """Each step up in `fineness` refines whatever is numerical."""
-    leaving, on_death, at_maturity = (behaviour.outcome if contract.behaviour else _static_outcome)(
-        contract, market, life, fineness
-    )
+def flows(contract: Contract, outcome: Outcome) -> Flows:
+    leaving, on_death, at_maturity = outcome
     at_edges = account_worth(contract, leaving.edges)
     account = at_edges[..., 1:] if leaving.nodes == 1 else account_worth(contract, leaving.times)
     lapsed = leaving.total(
@@ -66,25 +67,23 @@ def flows(contract: Contract, market: Market, life: Life, fineness: int = 0) -> 
     )
 
 
-def _static_outcome(
-    contract: Contract, market: Market, life: Life, fineness: int
-) -> tuple[Exits, Array, Array]:
-    """Who leaves when, and what the guarantee adds on death and at maturity."""
+def static_outcome(contract: Contract, market: Market, life: Life, fineness: int) -> Outcome:
     leaving = exits(contract, life, market.kinks(), NODES_PER_STEP * (1 + fineness))
     end, staying = leaving.edges[..., -1:], leaving.in_force[..., -1:]
-    on_death = shortfall(contract.death, contract, market, leaving.times, fineness)
-    if contract.for_life and contract.death and staying.any():
+    death, maturity = contract.bases.get("gmdb"), contract.bases.get("gmab")
+    on_death = shortfall(death, contract, market, leaving.times, fineness)
+    if contract.for_life and death and staying.any():
         _check_tail(contract, staying * on_death[..., -1:])
-    if leaving.nodes == 1 and contract.death and contract.death.same_as(contract.maturity):
+    if leaving.nodes == 1 and death and maturity and death.same_as(maturity):
         at_maturity = on_death[..., -1:]
     else:
-        at_maturity = shortfall(contract.maturity, contract, market, end, fineness)
+        at_maturity = shortfall(maturity, contract, market, end, fineness)
     return leaving, leaving.total(leaving.deaths * on_death), staying * at_maturity
 
 
 def _fee_share(contract: Contract, leaving: Exits) -> Array:
     """The share of each step's opening account that the insurer earns in it."""
-    deductions = over_time(contract.fee + contract.fund_fee)
+    deductions = over_time(contract.deductions)
     starts = leaving.edges[..., :-1]
     lost_in_step = -np.expm1(-deductions * (leaving.edges[..., 1:] - starts))
     if leaving.nodes == 1:
@@ -93,7 +92,7 @@ def _fee_share(contract: Contract, leaving: Exits) -> Array:
         lost_by_exit = -np.expm1(-deductions * (leaving.times - leaving.spread(starts)))
         lost = leaving.in_force[..., 1:] * lost_in_step
         lost = lost + leaving.total((leaving.deaths + leaving.lapses) * lost_by_exit)
-    return over_time(contract.fee / (contract.fee + contract.fund_fee + TINY)) * lost
+    return over_time(contract.fee / (contract.deductions + TINY)) * lost
 
 
 def _check_tail(contract: Contract, tail: Array) -> None:

@@ -1,0 +1,1 @@
+"""A grid of index and base, for dynamic lapse and optimal surrender."""

@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from xlva.contracts import DATE_TOLERANCE, Contract, LockIn, Rollup
+from xlva.contracts import DATE_TOLERANCE, Contract
 from xlva.errors import YEARS, InputError
 from xlva.markets import Market
+from xlva.markets.diffusion import Diffusion
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.mesh import Mesh, covering
-from xlva.pricing.decrements import steps_a_year
 from xlva.pricing.engines.analytic.shortfall import EXTREME_RATIO
 
 MOST_STEPS = 2500
@@ -65,30 +65,25 @@ class Stage:
 
 class BehaviourGrid:
     def __init__(self, contract: Contract, market: Market, edges: Array, fineness: int) -> None:
-        law = market.diffusion()
-        if law is None:
-            raise InputError(
-                f"behaviour must be static under this market (model={market.model}). Dynamic and "
-                "optimal are offered under model=MMM, and under model=BS without pricing=actuarial."
-            )
+        law = cast(Diffusion, market.diffusion())
         if edges.size > MOST_STEPS or edges[-1] > YEARS.high + 1:
             raise InputError(
                 f"behaviour other than static is offered up to {MOST_STEPS:,} steps and "
                 f"{YEARS.high:g} years. Lower the frequency, or state a shorter term."
             )
         self._law, self._edges, self._density = law, edges, 2**fineness
-        self._reach, self._usual_step = 5.5 + fineness / 2, 1 / steps_a_year(contract)
-        self._guarantee = guarantee = contract.death or contract.maturity or Rollup()
-        account, base = float(contract.account_today), float(contract.base_today)
+        self._reach, self._usual_step = 5.5 + fineness / 2, 1 / contract.steps_a_year
+        self._rules = next(iter(contract.watched_bases.values()))
+        account, base = float(contract.account_today), float(self._rules.amount)
         account = max(account, base / EXTREME_RATIO, 1e-100)
         self._base = max(base, account / EXTREME_RATIO)
-        self._worth = account * np.exp(-(contract.fee + contract.fund_fee) * edges)
+        self._worth = account * np.exp(-contract.deductions * edges)
         self._discount = market.discount_factor(edges)
         self._dates = np.zeros(edges.size, bool)
         self._levels: Mesh | None = None
         self._locked = floats([0.0])
-        if isinstance(guarantee, LockIn):
-            self._add_levels(guarantee, float(contract.elapsed))
+        if self._rules.locks_in:
+            self._add_levels()
 
     def mass_today(self) -> Array:
         mass = np.zeros((self._locked.size, 2))
@@ -106,7 +101,7 @@ class BehaviourGrid:
         locked = self._locked[:, None] * self._discount[j + 1]
         locks_in = account_as_level = None
         if self._dates[j + 1] and self._levels is not None:
-            locks_in = (account > locked) | self._guarantee.resets
+            locks_in = (account > locked) | self._rules.resets
             places = law.coordinate(account[:-1] / (self._discount[j + 1] * self._worth[0]))
             account_as_level = np.pad(
                 self._levels.interpolation(places).T.toarray(), ((1, 0), (0, 1))
@@ -115,35 +110,30 @@ class BehaviourGrid:
             kernel=block_array([[moves, absorbed], [None, np.ones((1, 1))]], format="csr"),
             deducted=(self._worth[j] - self._worth[j + 1]) * np.append(law.level(starts), 0),
             account=account,
-            base=locked if self._guarantee.resets else np.maximum(locked, self._floor(j + 1)),
+            base=locked if self._rules.resets else np.maximum(locked, self._floor(j + 1)),
             fine=fine,
             refine=block_diag([self._coarse(j + 1).interpolation(fine.nodes), [[1.0]]], "csr"),
             locks_in=locks_in,
             account_as_level=account_as_level,
         )
 
-    def _add_levels(self, guarantee: LockIn, elapsed: float) -> None:
+    def _add_levels(self) -> None:
         """Levels of the base, in the index's coordinate. The first is today's base itself."""
         law, edges = self._law, self._edges
-        dates = guarantee.dates(elapsed, edges[-1])
+        dates = self._rules.lock_in_dates(edges[-1])
         steps = np.searchsorted(edges, dates - DATE_TOLERANCE)
-        if np.any(edges[steps] - dates > DATE_TOLERANCE):
-            raise InputError(
-                "behaviour other than static needs each lock-in at the end of a step. "
-                "Set frequency so that period is a whole number of steps."
-            )
         self._dates[steps], self._locked = True, floats([self._base])
         if not dates.size:
             return
         spans = floats([self._span(j) for j in steps])
-        waits = np.clip(edges[-1] - dates, guarantee.period / 25, guarantee.period)
+        waits = np.clip(edges[-1] - dates, self._rules.period / 25, self._rules.period)
         onward = np.sqrt(list(map(law.variance, dates, dates + waits)))
         scales = (self._worth / self._worth[0] / self._discount)[steps, None]
         lows, highs, wider = law.coordinate(
             scales * law.level(np.column_stack([spans, spans[:, 1] + 3 * onward / self._density]))
         ).T
         start = lows.min()
-        if not guarantee.resets:
+        if not self._rules.resets:
             start = max(start, float(law.coordinate(self._base / self._worth[0])))
         self._levels = Mesh(covering(lows, highs, wider - highs, start), _ORDER)
         self._locked = np.append(self._base, self._worth[0] * law.level(self._levels.nodes))
@@ -154,7 +144,7 @@ class BehaviourGrid:
             )
 
     def _floor(self, j: int) -> float:
-        growth = self._guarantee.growth(self._edges[j : j + 1])[0]
+        growth = self._rules.growth(self._edges[j : j + 1])[0]
         return self._base * growth * self._discount[j]
 
     def _variance(self, j: int) -> float:

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from xlva.contracts import Contract, OptimalSurrender
+from xlva.contracts import Contract
+from xlva.contracts.terms import DYNAMIC_TERMS
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats
@@ -31,7 +32,7 @@ def outcome(
     """
     rates = step_rates(contract, life)
     policies = _Policies(contract, rates, BehaviourGrid(contract, market, rates.edges, fineness))
-    optimal = isinstance(contract.behaviour, OptimalSurrender)
+    optimal = contract["behaviour"] == "optimal"
     return policies.forward(policies.backward() if optimal else {})
 
 
@@ -39,6 +40,7 @@ class _Policies:
     def __init__(self, contract: Contract, rates: StepRates, grid: BehaviourGrid) -> None:
         self._contract, self._rates, self._grid = contract, rates, grid
         self._charges = contract.surrender_charge(rates.policy_year)
+        self._on_death, self._at_maturity = "gmdb" in contract.bases, "gmab" in contract.bases
         self._last = rates.surviving.size - 1
         # The forward pass starts with the stages that the backward one built last.
         self._stage = lru_cache(maxsize=128)(grid.stage)
@@ -51,10 +53,10 @@ class _Policies:
             shortfall, lapsing = self._shortfall_and_lapses(j, stage)
             charge, surviving = self._charges[j] * stage.account, self._rates.surviving[j]
             if j == self._last:
-                after = shortfall * bool(self._contract.maturity)
+                after = shortfall * self._at_maturity
             else:
                 after = np.maximum(stage.values_after(staying_values[j]), -charge)
-            on_death = (1 - surviving) * bool(self._contract.death) * shortfall
+            on_death = (1 - surviving) * self._on_death * shortfall
             value = on_death - lapsing * charge + (surviving - lapsing) * after
             staying_values[j - 1] = value @ stage.kernel.T - stage.deducted
         return staying_values
@@ -79,12 +81,15 @@ class _Policies:
                 mass = stage.mass_after(mass)
         return (
             rates.exits(np.clip(lapsed, 0, rates.surviving)),
-            on_death * bool(self._contract.death),
-            floats([(mass * shortfall).sum() * bool(self._contract.maturity)]),
+            on_death * self._on_death,
+            floats([(mass * shortfall).sum() * self._at_maturity]),
         )
 
     def _shortfall_and_lapses(self, j: int, stage: Stage) -> tuple[Array, Any]:
-        behaviour = self._contract.behaviour
-        multiplier = behaviour.lapse_multiplier(stage.base, stage.account) if behaviour else 1
+        contract, multiplier = self._contract, np.ones(())
+        if contract["behaviour"] == "dynamic":
+            slope, trigger, floor, cap = (contract[name] for name in DYNAMIC_TERMS)
+            moneyness = stage.base / np.maximum(stage.account, 1e-150)
+            multiplier = np.clip(1 - slope * (moneyness - trigger), floor, cap)
         lapsing = np.minimum(self._rates.lapsing[j] * multiplier, self._rates.surviving[j])
         return np.maximum(stage.base - stage.account, 0), lapsing

@@ -1,4 +1,4 @@
-"""Policies with the same number of steps, valued together as matrices of step by policy."""
+"""Policies with the same riders and about as many steps, valued together from the tables."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -7,125 +7,111 @@ from typing import Any
 
 import numpy as np
 
-from xlva.contracts import DATE_TOLERANCE, Contract, LockIn
-from xlva.lives import Life
-from xlva.numerics.arrays import Array
-from xlva.pricing.decrements import step_edges, step_rates
-from xlva.pricing.engines.tables.lock_in_table import LockInTable, Payments
-from xlva.pricing.engines.tables.policies import (
-    GREATER,
-    NONE,
-    RATCHET,
-    ROLLUP,
-    Policies,
-    SharedTerms,
-    labels,
-)
+from xlva.contracts import DATE_TOLERANCE, Base, Contract, Ratchet, Reset
+from xlva.contracts.dates import step_edges
+from xlva.numerics.arrays import Array, Lists, floats
+from xlva.numerics.grouping import labels
+from xlva.pricing.decrements import step_rates
+from xlva.pricing.engines.book_values import Group
+from xlva.pricing.engines.tables.lock_in_table import LockIn, LockInTable, Payments
 from xlva.pricing.engines.tables.put_table import Puts
-
-
-def growth_rates(policies: Policies, terms: SharedTerms) -> Array:
-    """Of the roll-up, continuously compounded."""
-    return np.log1p(policies.rollup) if terms.compounding == "annual" else policies.rollup
 
 
 @dataclass(frozen=True)
 class Block:
-    policies: Policies
-    terms: SharedTerms
-    life: Life
+    """Its matrices are of step by policy. Its terms are in years, even those for life."""
+
+    group: Group
 
     @cached_property
     def times(self) -> Array:
         """The end of each step: one column if all policies share it."""
-        p = self.policies
-        examples, kinds = labels(p.elapsed - np.floor(p.elapsed), p.term)
-        contract = self._contract(examples)
-        times = np.atleast_2d(step_edges(contract, contract.years))[:, 1:].T
+        elapsed, term = self.group.column("elapsed"), self.group.column("term")
+        examples, kinds = labels(elapsed - np.floor(elapsed), term)
+        frequency = self.group.contract.steps_a_year
+        times = step_edges(elapsed[examples], term[examples], frequency)[:, 1:].T
         return times if examples.size == 1 else times.take(kinds, axis=1)
 
     def lock_ins(self) -> Iterator[tuple[LockIn, Payments]]:
         """What this block will ask of lock-in tables."""
-        for base, rows in self._bases():
-            if lock_in := self._lock_in(base):
-                yield lock_in, self._payments(base, rows, lock_in)
+        bases = list(self.group.contract.bases.values())
+        for base in bases[:1] if bases[1:] and bases[0].same_as(bases[1]) else bases:
+            if base.locks_in:
+                yield _tabulated_as(base), self._payments(base)
 
     def figures(self, puts: Puts, tables: Mapping[LockIn, LockInTable]) -> Array:
-        p, (deaths, lapses, staying, charge) = self.policies, self._exits()
-        deductions = p.fee + p.fund_fee
-        worth = np.exp(-deductions * self.times)
-        guarantee, delta = both = np.zeros((2, len(p)))
-        on_death = deaths * worth
-        for base, rows in self._bases():
-            prices: Any = puts(self._times_of(rows), self._moneyness(base, rows, deductions[rows]))
-            if lock_in := self._lock_in(base):
-                payments = self._payments(base, rows, lock_in)
-                later = payments.times > payments.waits + DATE_TOLERANCE
-                prices = np.where(later, tables[lock_in](payments) / worth[:, rows], prices)
-            at_maturity = (staying * worth[-1] * (p.maturity == base))[rows]
+        contract, (deaths, lapses, staying, charge) = self.group.contract, self._exits()
+        worth = np.exp(-self._deductions * self.times)
+        on_death, at_maturity = deaths * worth, staying * worth[-1]
+        guarantee, delta = both = np.zeros((2, self.group.rows.size))
+        priced: Base | None = None
+        for rider, base in contract.bases.items():
+            if not (priced and base.same_as(priced)):
+                priced, prices = base, self._prices(base, worth, puts, tables)
             for total, price in zip(both, prices, strict=True):
-                over_deaths = np.einsum("ij,ij->j", on_death[:, rows], price)
-                total[rows] += over_deaths * (p.death[rows] == base) + at_maturity * price[-1]
-        paid_out = on_death.sum(axis=0) + np.einsum("ij,ij->j", lapses, worth) + staying * worth[-1]
-        charges = (lapses * worth * charge).sum(axis=0) if self.terms.surrender_charges else 0
-        fees = (1 - paid_out) * p.fee / np.maximum(deductions, 1e-300)
+                is_death = rider == "gmdb"
+                total += _by_policy(on_death, price) if is_death else at_maturity * price[-1]
+        paid_out = on_death.sum(axis=0) + _by_policy(lapses, worth) + at_maturity
+        charges = (lapses * worth * charge).sum(axis=0) if charge.any() else 0
+        fees = (1 - paid_out) * contract.fee / np.maximum(self._deductions, 1e-300)
         guarantee = np.maximum(guarantee, 0)
         figures = [paid_out - charges + guarantee, guarantee, fees, guarantee - fees - charges]
-        return np.vstack([p.account * figures, delta])
+        return np.vstack([contract.account_today * floats(figures), delta])
+
+    @cached_property
+    def _deductions(self) -> Array:
+        return np.broadcast_to(self.group.contract.deductions, self.group.rows.shape)
+
+    def _prices(
+        self, base: Base, worth: Array, puts: Puts, tables: Mapping[LockIn, LockInTable]
+    ) -> Any:
+        """The shortfall at each time per unit of the account's worth, and its delta."""
+        prices = puts(self.times, self._moneyness(base) + self._deductions * self.times)
+        if not base.locks_in:
+            return prices
+        payments = self._payments(base)
+        later = payments.times > payments.waits + DATE_TOLERANCE
+        return np.where(later, tables[_tabulated_as(base)](payments) / worth, prices)
 
     def _exits(self) -> tuple[Array, Array, Array, Array]:
         """Deaths, lapses, those who stay to the end, and surrender charges."""
-        p = self.policies
-        examples, kinds = labels(p.age, p.elapsed, p.term, p.lapse)
-        contract = self._contract(examples)
-        rates = step_rates(contract, self.life)
-        lapsing = 1 - (1 - _shared(p.lapse[examples])[..., None]) ** np.diff(rates.edges)
-        exits = rates.exits(np.minimum(lapsing, rates.surviving))
+        group, contract = self.group, self.group.contract
+        lists = (x for x in (contract.lapse, contract.surrender_charges) if isinstance(x, Lists))
+        by_year = (column for x in lists for column in x.values.T)
+        examples, kinds = labels(*map(group.column, ("age", "elapsed", "term")), *by_year)
+        alike: Contract = contract.with_arrays(lambda array: _shared(array[examples]))
+        rates = step_rates(alike, group.life)
+        exits = rates.exits(np.minimum(rates.lapsing, rates.surviving))
 
         def by_policy(values: Array) -> Array:
             return np.broadcast_to(values, (examples.size, values.shape[-1])).T.take(kinds, axis=1)
 
-        charge = contract.surrender_charge(rates.policy_year)
+        charge = alike.surrender_charge(rates.policy_year)
         staying = by_policy(exits.in_force[..., -1:])[0]
-        charges = by_policy(charge) if self.terms.surrender_charges else np.zeros(())
+        charges = by_policy(charge) if charge.any() else np.zeros(())
         return by_policy(exits.deaths), by_policy(exits.lapses), staying, charges
 
-    def _contract(self, rows: Array) -> Contract:
-        p = self.policies
-        return self.terms.contract(
-            age=_shared(p.age[rows]), term=_shared(p.term[rows]), elapsed=_shared(p.elapsed[rows])
-        )
+    def _moneyness(self, base: Base) -> Array:
+        """The log of the base at each time, lock-ins aside, over today's account."""
+        today = np.log(base.amount / self.group.contract.account_today)
+        shape = (len(self.times), self.group.rows.size)
+        return np.add(today, base.log_growth(self.times.T).T, out=np.empty(shape))
 
-    def _bases(self) -> Iterator[tuple[int, Array | slice]]:
-        """Each base in use, with the policies that have it on either benefit."""
-        p = self.policies
-        for base in np.flatnonzero(np.bincount(np.append(p.death, p.maturity))).tolist():
-            has_it = (p.death == base) | (p.maturity == base)
-            if base != NONE:
-                yield base, slice(None) if has_it.all() else np.flatnonzero(has_it)
+    def _payments(self, base: Base) -> Payments:
+        moneyness = self._moneyness(base)
+        waits = np.broadcast_to(base.first_lock_in(), self.group.rows.shape)
+        times = np.broadcast_to(self.times, moneyness.shape)
+        return Payments(waits, self._deductions, times, moneyness)
 
-    def _lock_in(self, base: int) -> LockIn | None:
-        """The greater-of is a ratchet whose base today is the roll-up at the time of payment."""
-        period = float(self.policies.period[0])
-        guarantee = self.terms.guarantee(RATCHET if base == GREATER else base, 0.0, period)
-        return guarantee if isinstance(guarantee, LockIn) else None
 
-    def _times_of(self, rows: Array | slice) -> Array:
-        return self.times if self.times.shape[1] == 1 else self.times[:, rows]
+def _tabulated_as(base: Base) -> LockIn:
+    """The greater-of is a ratchet whose base today is the roll-up at the time of payment."""
+    return Reset(base.period) if base.resets else Ratchet(base.period)
 
-    def _moneyness(self, base: int, rows: Array | slice, deductions: Array | float = 0.0) -> Array:
-        """The log of the base at each time, lock-ins aside, over the account less `deductions`."""
-        today = np.log(self.policies.base[rows] / self.policies.account[rows])
-        growth = growth_rates(self.policies, self.terms)[rows]
-        if base != ROLLUP:
-            growth = np.maximum(growth, 0) * (base == GREATER)
-        return today + (growth + deductions) * self._times_of(rows)
 
-    def _payments(self, base: int, rows: Array | slice, lock_in: LockIn) -> Payments:
-        p, moneyness = self.policies, self._moneyness(base, rows)
-        times = np.broadcast_to(self._times_of(rows), moneyness.shape)
-        deductions = (p.fee + p.fund_fee)[rows]
-        return Payments(lock_in.first_date(p.elapsed[rows]), deductions, times, moneyness)
+def _by_policy(first: Array, second: Array) -> Array:
+    """The sum over steps of a product."""
+    return np.einsum("ij,ij->j", first, second)
 
 
 def _shared(values: Array) -> Array:

@@ -1,37 +1,34 @@
 """Sorts a book into blocks, builds the tables that they share, and values them on all cores."""
 
-import os
-import sys
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import replace
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, LockIn
-from xlva.contracts.guarantees import part_of_step_gone
+from xlva.contracts import CONTINUOUS, DATE_TOLERANCE
+from xlva.contracts.dates import part_of_step_gone, step_counts
 from xlva.errors import YEARS, InputError
-from xlva.lives import Life
 from xlva.markets import Market
-from xlva.numerics.arrays import Array
-from xlva.pricing.engines.tables.blocks import Block, growth_rates
-from xlva.pricing.engines.tables.lock_in_table import LockInTable, Map, Payments
-from xlva.pricing.engines.tables.policies import (
-    FIGURES,
-    ROLLUP,
-    Policies,
-    SharedTerms,
-    Values,
-    at_most,
-    groups,
-    labels,
-)
+from xlva.numerics.arrays import Array, floats
+from xlva.numerics.grouping import at_most, groups
+from xlva.pricing.engines.book_values import BookValues, Group
+from xlva.pricing.engines.engine import Scope
+from xlva.pricing.engines.tables.blocks import Block
+from xlva.pricing.engines.tables.lock_in_table import LockIn, LockInTable, Payments
 from xlva.pricing.engines.tables.put_table import Puts, PutTable, exact_puts
-from xlva.pricing.engines.tables.singly import value_singly
+from xlva.pricing.threads import Map
 
+SCOPE = Scope(
+    riders=("gmdb", "gmab"),
+    terms=("lapse", "surrender_charges"),
+    bases={
+        "rollup": ("base", "rollup", "compounding"),
+        "ratchet": ("base", "period"),
+        "reset": ("base", "period"),
+        "greater": ("base", "rollup", "compounding", "period"),
+    },
+)
 # Fewer policies, or steps in all, than this do not repay a table.
 FEW_POLICIES, FEW_STEPS = 20, 10_000
 # Tables cover bases within this log ratio of the account.
@@ -39,128 +36,121 @@ _MONEYNESS = 5.0
 # From monthly up, no term has more lock-ins than one run allows.
 _SHORTEST_PERIOD = 0.08
 # Policy-steps at a time: enough to hide Python's overhead, few enough for the processor's cache.
-_BLOCK_SIZE = 120_000
-_MOST_THREADS = 8
+_LEAST_BLOCK_SIZE, _BLOCK_SIZE = 5_000, 120_000
 
 
-def value_policies(
-    policies: Policies, market: Market, lives: Sequence[Life], terms: SharedTerms
-) -> Values:
-    """A policy that cannot be valued gets a reason, and does not stop the others."""
-    terms.contract(age=0, term=1)  # Terms that clash are no fault of any one policy.
-    values = Values(np.full((len(FIGURES), len(policies)), np.nan))
-    with _threads() as mapper:
-        tabulated = _tabulated(policies, terms)
-        rows = np.flatnonzero(tabulated)
-        left = _value_from_tables(policies, rows, market, lives, terms, mapper, values)
-        rows = np.append(np.flatnonzero(~tabulated), left).astype(np.intp)
-
-        def singly(rows: Array) -> Array:
-            return value_singly(policies[rows], terms, market, lives[policies.life[rows[0]]])
-
-        rest = policies[rows]
-        alike = groups(rest.death, rest.maturity, rest.period, rest.lapse, rest.life)
-        parts = [part for some in alike for part in at_most(500, rows[some])]
-        list(mapper(lambda part: _value_isolating_failures(part, singly, values), parts))
-    return values
-
-
-def _tabulated(policies: Policies, terms: SharedTerms) -> Array:
-    p = policies
-    if terms.frequency == CONTINUOUS or terms.behaviour or terms.as_published:
-        return np.zeros(len(p), bool)
-    limit = np.exp(_MONEYNESS)
-    covered = (
-        (p.term > DATE_TOLERANCE) & (p.base < limit * p.account) & (p.account < limit * p.base)
-    )
-    rows = np.flatnonzero(covered & (np.maximum(p.death, p.maturity) > ROLLUP))
-    for sharing in groups(p.period[rows]):
-        if sharing.size < FEW_POLICIES or p.period[rows[sharing[0]]] < _SHORTEST_PERIOD:
-            covered[rows[sharing]] = False
-    return covered & (covered.sum() >= FEW_POLICIES)
-
-
-def _value_from_tables(
-    policies: Policies,
-    rows: Array,
-    market: Market,
-    lives: Sequence[Life],
-    terms: SharedTerms,
-    mapper: Map,
-    values: Values,
-) -> Array:
-    """Returns the rows that it had to leave."""
-    if not rows.size:
-        return rows
-    frequency, for_life = int(terms.frequency), np.isinf(policies.term)
-    book = replace(policies, term=_terms_in_years(policies, lives, frequency))
-    too_long = book.term[rows] > YEARS.high
-    left, rows = rows[too_long], rows[~too_long]
-    if not rows.size:
+def value_from_tables(
+    book: Sequence[Group], market: Market, mapper: Map, values: BookValues
+) -> list[Group]:
+    """Fill in the `values` of the policies that tables cover, and return the others."""
+    tabulated, left = _sorted_out(book)
+    if not tabulated:
         return left
-    p = book if rows.size == len(book) else book[rows]
-    steps_gone = np.floor(p.elapsed * frequency + DATE_TOLERANCE)
-    steps = np.ceil((p.term + p.elapsed) * frequency - DATE_TOLERANCE) - steps_gone
-    period = np.where(np.maximum(p.death, p.maturity) > ROLLUP, p.period, 0)
-
-    def block(rows: Array) -> Block:
-        life = lives[book.life[rows[0]]]
-        return Block(book[rows], terms, life.closed() if for_life[rows[0]] else life)
-
-    parts = [
-        part
-        for alike in groups(steps, period, p.life, for_life[rows])
-        for part in at_most(_BLOCK_SIZE / steps[alike[0]], alike)
-    ]
-    locking_in = [block(rows[part]) for part in parts if period[part[0]]]
+    parts = [(group, places) for group in tabulated for places in _blocks(group)]
     puts: Puts = partial(exact_puts, market)
-    if steps.sum() >= FEW_STEPS:
-        puts = _put_table(p, market, terms)
+    if sum(_step_counts(group).sum() for group in tabulated) >= FEW_STEPS:
+        puts = _put_table(tabulated, market)
     try:
+        locking_in = [Block(group[places]) for group, places in parts if _periods(group)]
         tables = _lock_in_tables(locking_in, market, mapper)
     except InputError:
-        left, tables = np.append(left, rows[period > 0]), {}
-        parts = [part for part in parts if not period[part[0]]]
+        left, tables = [*left, *filter(_periods, tabulated)], {}
+        parts = [(group, places) for group, places in parts if not _periods(group)]
 
-    def settle(part: Array) -> None:
-        _value_isolating_failures(
-            rows[part], lambda some: block(some).figures(puts, tables), values, book
-        )
+    def value_block(group: Group, places: Array) -> None:
+        values.fill(group[places], lambda some: Block(some).figures(puts, tables))
 
-    list(mapper(settle, parts))
+    list(mapper(lambda part: value_block(*part), parts))
     return left
 
 
-def _terms_in_years(policies: Policies, lives: Sequence[Life], frequency: int) -> Array:
+def _sorted_out(book: Sequence[Group]) -> tuple[list[Group], list[Group]]:
+    """The policies that tables cover, with their terms in years, and those that they do not."""
+    covers = [_covered(group) for group in book]
+    sharing: Counter[float] = Counter()
+    for group, covered in zip(book, covers, strict=True):
+        sharing.update(dict.fromkeys(_periods(group), int(covered.sum())))
+    for group, covered in zip(book, covers, strict=True):
+        covered &= all(
+            sharing[x] >= FEW_POLICIES and x >= _SHORTEST_PERIOD for x in _periods(group)
+        )
+    if sum(covered.sum() for covered in covers) < FEW_POLICIES:
+        return [], list(book)
+    tabulated, left = [], []
+    for group, covered in zip(book, covers, strict=True):
+        term, for_life = _terms_in_years(group), np.isinf(group.column("term"))
+        covered &= term <= YEARS.high
+        left += _where(group, ~covered)
+        tabulated += _where(group, covered & ~for_life)
+        closed = Group(group.rows, group.contract.unchecked(term=term), group.life.closed())
+        tabulated += _where(closed, covered & for_life)
+    return tabulated, left
+
+
+def _covered(group: Group) -> Array:
+    contract, limit = group.contract, np.exp(_MONEYNESS)
+    covered = group.column("term") > DATE_TOLERANCE
+    covered &= contract.frequency != CONTINUOUS and not SCOPE.first_outside(contract)
+    for base in contract.watched_bases.values():
+        account = contract.account_today
+        covered &= (base.amount < limit * account) & (account < limit * base.amount)
+    return covered
+
+
+def _where(group: Group, wanted: Array) -> list[Group]:
+    if not wanted.any():
+        return []
+    return [group if wanted.all() else group[np.flatnonzero(wanted)]]
+
+
+def _periods(group: Group) -> set[float]:
+    return {base.period for base in group.contract.bases.values() if base.locks_in}
+
+
+def _step_counts(group: Group) -> Array:
+    return step_counts(group.column("elapsed"), group.column("term"), group.contract.steps_a_year)
+
+
+def _blocks(group: Group) -> Iterator[Array]:
+    """Policies of one length. Where there are few, shorter ones are padded to join longer ones."""
+    steps = _step_counts(group)
+    spread = max(steps.max() * _LEAST_BLOCK_SIZE / steps.sum(), 1)
+    for alike in groups(np.ceil(steps / spread)):
+        yield from at_most(_BLOCK_SIZE / steps[alike].max(), alike)
+
+
+def _terms_in_years(group: Group) -> Array:
     """A term for life runs to the end of the step in which the last life dies."""
-    if not np.isinf(policies.term).any():
-        return policies.term
-    term = policies.term.copy()
-    for number, life in enumerate(lives):
-        rows = np.flatnonzero(np.isinf(term) & (policies.life == number))
-        examples, kinds = labels(np.floor(policies.age[rows]))
-        for kind, age in enumerate(np.floor(policies.age[rows[examples]])):
-            of_age = rows[kinds == kind]
-            try:
-                end = policies.elapsed[of_age] + max(life.closed().lifespan(np.array(age)), 1)
-            except InputError:
-                continue  # Valued singly, which gives the reason.
-            term[of_age] = np.ceil(end * frequency) / frequency - policies.elapsed[of_age]
+    term, frequency = group.column("term").copy(), group.contract.steps_a_year
+    for_life = np.flatnonzero(np.isinf(term))
+    ages, elapsed = np.floor(group.column("age")[for_life]), group.column("elapsed")[for_life]
+    for of_age in groups(ages):
+        try:
+            end = elapsed[of_age] + max(group.life.closed().lifespan(ages[of_age[0]]), 1)
+        except InputError:
+            continue  # It is valued singly, which gives the reason.
+        term[for_life[of_age]] = np.ceil(end * frequency) / frequency - elapsed[of_age]
     return term
 
 
-def _put_table(policies: Policies, market: Market, terms: SharedTerms) -> PutTable:
-    p, frequency = policies, int(terms.frequency)
-    today, deductions = np.log(p.base / p.account), p.fee + p.fund_fee
-    growth = growth_rates(p, terms)
-    slowest = (deductions + np.minimum(growth, 0)).min()
-    fastest = (deductions + np.maximum(growth, 0)).max()
-    parts_gone = np.unique(part_of_step_gone(np.unique(p.elapsed), frequency).round(13))
-    parts_gone = parts_gone[:: 1 + parts_gone.size // 2000]
-    ends = (np.arange(1, p.term.max() * frequency + 2) - parts_gone[:, None]) / frequency
-    times = np.append(ends[ends < p.term.max()], np.unique(p.term))
-    low, high = today.min(), today.max()
-    return PutTable(market, times, lambda t: (low + slowest * t, high + fastest * t))
+def _put_table(book: list[Group], market: Market) -> PutTable:
+    times, bounds = [], []
+    for group in book:
+        contract, term = group.contract, group.column("term")
+        frequency = contract.steps_a_year
+        parts_gone = np.unique(part_of_step_gone(np.unique(contract.elapsed), frequency).round(13))
+        parts_gone = parts_gone[:: 1 + parts_gone.size // 2000]
+        ends = (np.arange(1, term.max() * frequency + 2) - parts_gone[:, None]) / frequency
+        times += [ends[ends < term.max()], np.unique(term)]
+        for base in contract.watched_bases.values():
+            today = np.log(base.amount / contract.account_today)
+            slowest, fastest = (
+                contract.deductions + f(base.rate, 0) for f in (np.minimum, np.maximum)
+            )
+            bounds.append([np.min(today), np.min(slowest), np.max(today), np.max(fastest)])
+    (low, slowest), (high, fastest) = floats(bounds)[:, :2].min(0), floats(bounds)[:, 2:].max(0)
+    all_times = np.concatenate(times)
+    return PutTable(market, all_times, lambda t: (low + slowest * t, high + fastest * t))
 
 
 def _lock_in_tables(blocks: list[Block], market: Market, mapper: Map) -> dict[LockIn, LockInTable]:
@@ -169,38 +159,3 @@ def _lock_in_tables(blocks: list[Block], market: Market, mapper: Map) -> dict[Lo
         for guarantee, payments in block.lock_ins():
             asked[guarantee].append(payments)
     return {g: LockInTable(market, g, payments, mapper) for g, payments in asked.items()}
-
-
-def _value_isolating_failures(
-    rows: Array, figures: Callable[[Array], Array], values: Values, book: Policies | None = None
-) -> None:
-    """Where some policies are refused, halve until each has its figures or its reason.
-
-    With `book`, only a policy's life can be at fault, so those of one age and term fail alike.
-    """
-    try:
-        values.figures[:, rows] = figures(rows)
-    except InputError as error:
-        kinds = np.arange(rows.size)
-        if book is not None:
-            kinds = labels(book.age[rows], book.term[rows], book.elapsed[rows])[1]
-        if not kinds.any():
-            values.reasons.update(dict.fromkeys(rows.tolist(), str(error)))
-            return
-        first_half = kinds <= kinds.max() // 2
-        for half in (first_half, ~first_half):
-            _value_isolating_failures(rows[half], figures, values, book)
-
-
-@contextmanager
-def _threads() -> Iterator[Map]:
-    """NumPy lets go of Python's lock while it works. A browser has no threads."""
-    if sys.platform == "emscripten":
-        yield map
-        return
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    pool = ThreadPoolExecutor(min(cores, _MOST_THREADS))
-    try:
-        yield pool.map
-    finally:
-        pool.shutdown(cancel_futures=True)

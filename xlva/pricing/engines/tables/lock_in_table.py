@@ -7,22 +7,21 @@ run only for each node of wait and deductions.
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from xlva.contracts import LockIn
+from xlva.contracts import Ratchet, Reset
 from xlva.errors import InputError
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.cubic import cubic_slopes, cubic_stencils, lagrange_stencils, stretched
 from xlva.pricing.engines.analytic.lock_ins import Problem, later_shortfalls
 from xlva.pricing.engines.tables.put_table import exact_puts
+from xlva.pricing.threads import Map
 
-# Like `map`, and perhaps on several threads.
-Map = Callable[..., Iterable[Any]]
+LockIn = Ratchet | Reset
 
 # Times are in periods, and held by their roots, in which an at-the-money put is smooth.
 # A short wait makes a sharp kink at the money.
@@ -54,7 +53,7 @@ class LockInTable:
         self, market: Market, guarantee: LockIn, payments: Sequence[Payments], mapper: Map
     ) -> None:
         """Covers all of `payments` that follow a lock-in, or else raises InputError."""
-        self._market, self._guarantee, self._mapper = market, guarantee, mapper
+        self._market, self._rules, self._mapper = market, guarantee.as_base(), mapper
         placed = [self._since_first(some) for some in payments]
         self._periods = max(max(periods.max() + 1 for periods, _ in placed), 1)
         # Between dates, early periods are the hardest to interpolate, and seldom asked for.
@@ -113,7 +112,7 @@ class LockInTable:
         self, table: Array, axes: tuple["_Axis", ...], payments: Payments, columns: Array
     ) -> Array:
         """Each payment's prices at the nodes of moneyness in `columns`."""
-        waits, wait_weights = axes[0].stencils(np.sqrt(payments.waits / self._guarantee.period))
+        waits, wait_weights = axes[0].stencils(np.sqrt(payments.waits / self._rules.period))
         fees, fee_weights = axes[1].stencils(payments.deductions)
         runs = (waits[:, :, None] * table.shape[1] + fees[:, None]).reshape(len(waits), -1)
         run_weights = (wait_weights[:, :, None] * fee_weights[:, None]).reshape(runs.shape)
@@ -145,9 +144,7 @@ class LockInTable:
             times, exact = self._run(self._market, wait, deductions, phases, moneyness)
             same = np.ones(moneyness.size)
             asked = np.broadcast_arrays(times.reshape(-1, 1), moneyness)
-            found = self(
-                Payments(same * wait**2 * self._guarantee.period, same * deductions, *asked)
-            )
+            found = self(Payments(same * wait**2 * self._rules.period, same * deductions, *asked))
             errors = np.abs(found[0].reshape(exact.shape) - exact) / np.exp(moneyness.clip(-0.5))
             errors[: self._first_between, :-1] = 0
             return errors.max()
@@ -156,7 +153,7 @@ class LockInTable:
 
     def _since_first(self, payments: Payments) -> tuple[Array, Array]:
         """The period in which each payment falls, and the root of the share of it that has gone."""
-        cycles = (payments.times - payments.waits) / self._guarantee.period
+        cycles = (payments.times - payments.waits) / self._rules.period
         periods = np.ceil(cycles - 1e-9).astype(np.intp) - 1
         return periods, np.sqrt(np.minimum(cycles - periods, 1))
 
@@ -169,10 +166,10 @@ class LockInTable:
             if phases.nodes[0] > 0:
                 return prices
             # Just after a date, a ratchet is worth what it was just before, and a reset nothing.
-            date = floats([self._guarantee.period * wait**2])
+            date = floats([self._rules.period * wait**2])
             worth = np.exp(-deductions * date)
             first = worth * exact_puts(market, date, np.log(bases / worth))[0]
-            opening = np.vstack([first, prices[:-1, -1]]) * (not self._guarantee.resets)
+            opening = np.vstack([first, prices[:-1, -1]]) * (not self._rules.resets)
             return np.concatenate([opening[:, None], prices], axis=1)
 
         pairs = zip(*itertools.product(waits.nodes, fees.nodes), strict=True)
@@ -183,10 +180,10 @@ class LockInTable:
         self, market: Market, wait: float, deductions: float, phases: Array, moneyness: Array
     ) -> tuple[Array, Array]:
         """The times, by period and phase, and the prices at them by moneyness."""
-        period = self._guarantee.period
+        period = self._rules.period
         dates = period * (wait**2 + np.arange(self._periods))
         times = np.add.outer(dates, period * phases**2)
-        problem = Problem(self._guarantee, np.exp(moneyness), deductions, dates, times.ravel(), -1)
+        problem = Problem(self._rules, np.exp(moneyness), deductions, dates, times.ravel(), -1)
         return times, later_shortfalls(market, problem).T.reshape(*times.shape, -1)
 
 

@@ -1,6 +1,1 @@
-"""The GMWB: static, scheduled and optimal withdrawals."""
-
-from xlva.pricing.engines.withdrawals.solution import Solution
-from xlva.pricing.engines.withdrawals.valuation import GMWB_OUTPUTS, GMWBValuation
-
-__all__ = ["GMWB_OUTPUTS", "GMWBValuation", "Solution"]
+"""A grid of account and balance, for the GMWB: static, scheduled and optimal withdrawals."""

@@ -7,6 +7,7 @@ in the money of their own date. The grids are the same on every date.
 
 from abc import ABC, abstractmethod
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -25,12 +26,7 @@ MOST_PRICES = 1500
 
 def grid_for(contract: GMWB, market: Market, density: float) -> "WithdrawalGrid":
     """Twice the `density` halves every spacing."""
-    law = market.diffusion()
-    if law is None:
-        raise InputError(
-            f"market is model={market.model}, under which a GMWB is not offered. "
-            "Use model=MMM, or model=BS without pricing=actuarial."
-        )
+    law = cast(Diffusion, market.diffusion())
     kind = AccountGrid if isinstance(law, GeometricBrownian) else IndexGrid
     return kind(contract, market, law, density)
 
@@ -43,7 +39,7 @@ class WithdrawalGrid(ABC):
 
     def __init__(self, contract: GMWB, market: Market, law: Diffusion, density: float) -> None:
         self.law, self._market, self.density = law, market, density
-        self._deductions, self._dates = contract.fee + contract.fund_fee, contract.dates
+        self._deductions, self._dates = contract.deductions, contract.dates
         self._step = 1 / contract.frequency
         # These set the grid's scale, so an empty account or balance needs a stand-in.
         self.price_today = max(contract.account_today, 1e-6 * contract.premium)

@@ -99,7 +99,7 @@ class Solution:
                 "years, which the model all but rules out. Use one with more volatility, or "
                 "end earlier."
             )
-        price = self._grid.price_today * np.exp(-(contract.fee + contract.fund_fee) * time) * index
+        price = self._grid.price_today * np.exp(-contract.deductions * time) * index
         landings, chances = self._grid.landings(time, self._dates[date], price, shifts)
         accounts = (account / price)[..., None] * landings
         if date == self._dates.size - 1:
@@ -122,7 +122,7 @@ class Solution:
             )
             surviving = after / before if before else 0.0
         near, far = self._market.discount_factor(floats([start, end]))
-        kept = np.exp(-(contract.fee + contract.fund_fee) * (end - start))
+        kept = np.exp(-contract.deductions * (end - start))
         share = (1 - surviving) * kept + self._refund * (1 - kept)
         return expected * (surviving * far / near) + share * account
 

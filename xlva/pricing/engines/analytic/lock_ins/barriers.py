@@ -9,12 +9,14 @@ that have crossed it is carried forward from date to date.
 """
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from xlva.contracts import DATE_TOLERANCE
-from xlva.markets import MMM
+from xlva.markets import Market
 from xlva.markets.black import PUT, VALUE
+from xlva.markets.diffusion import SquaredBessel
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.mesh import Mesh, covering
 from xlva.pricing.engines.analytic.lock_ins.problem import Problem
@@ -35,8 +37,8 @@ class _Crossed:
     absorbed: Array
 
 
-def shortfalls(market: MMM, problem: Problem) -> Array:
-    if problem.guarantee.resets:
+def shortfalls(market: Market, problem: Problem) -> Array:
+    if problem.rules.resets:
         return np.tile(_forward_start_puts(market, problem), (problem.bases.size, 1))
     times, floors, strip = problem.times, problem.floors, _Strip(market, problem)
     digitals = np.empty_like(floors)
@@ -52,10 +54,14 @@ def shortfalls(market: MMM, problem: Problem) -> Array:
 
 
 class _Strip:
-    def __init__(self, market: MMM, problem: Problem) -> None:
-        self._market, self._problem, self._law = market, problem, market.diffusion()
+    def __init__(self, market: Market, problem: Problem) -> None:
+        self._market, self._problem, self._law = (
+            market,
+            problem,
+            cast(SquaredBessel, market.diffusion()),
+        )
         dates = np.append(problem.dates, problem.times[-1])
-        variances, scales = market.clock(dates), np.sqrt(self._account_per_unit(dates))
+        variances, scales = self._law.clock(dates), np.sqrt(self._account_per_unit(dates))
         lows, highs = floats([self._law.span(v, problem.reach) for v in variances]).T * scales
         widths = _WIDTH * np.sqrt(variances) * scales
         # Levels are held by their roots, as the index is.
@@ -91,7 +97,7 @@ class _Strip:
 
     def digitals(self, crossed: _Crossed, times: Array) -> tuple[Array, _Crossed]:
         """P(A < H < M) by time and level, and the paths at the next date if that was reached."""
-        date, period = crossed.time, self._problem.guarantee.period
+        date, period = crossed.time, self._problem.rules.period
         if not times.size:
             return np.empty((0, 0)), crossed
         waits, roots = times - date, _roots_of_time(self._problem.fineness)
@@ -130,9 +136,9 @@ def _roots_of_time(fineness: int) -> Array:
     return (even + np.sin(even * np.pi / 2) ** 2) / 2
 
 
-def _forward_start_puts(market: MMM, problem: Problem) -> Array:
+def _forward_start_puts(market: Market, problem: Problem) -> Array:
     """After a reset the guarantee is an at-the-money put, on wherever the index then stands."""
-    law, puts = market.diffusion(), np.empty(problem.times.size)
+    law, puts = cast(SquaredBessel, market.diffusion()), np.empty(problem.times.size)
     for date, span in problem.periods():
         so_far = law.variance(0, date)
         low, high = law.span(so_far, problem.reach)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlva.contracts import DATE_TOLERANCE, LockIn
+from xlva.contracts import DATE_TOLERANCE, Base
 from xlva.numerics.arrays import Array
 
 
@@ -13,10 +13,11 @@ from xlva.numerics.arrays import Array
 class Problem:
     """The account is 1 today, and loses `deductions` a year. `times` rise.
 
-    Several `bases` today are solved at once, for little more than the cost of one.
+    Several `bases` today are solved at once, for little more than the cost of one. Each grows
+    and locks in by the same `rules`.
     """
 
-    guarantee: LockIn
+    rules: Base
     bases: Array
     deductions: float
     dates: Array
@@ -37,7 +38,7 @@ class Problem:
     @property
     def floors(self) -> Array:
         """Each base at each time, if no lock-in ever lifts it."""
-        return self.bases[:, None] * self.guarantee.growth(self.times)
+        return self.bases[:, None] * self.rules.growth(self.times)
 
     def parts(self) -> Iterator["Problem"]:
         """For rising bases: runs of bounded size, each on bases near enough to share a mesh."""

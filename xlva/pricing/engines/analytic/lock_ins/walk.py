@@ -12,7 +12,7 @@ import numpy as np
 
 from xlva.errors import InputError
 from xlva.markets.black import PUT, VALUE, black
-from xlva.markets.lognormal import Lognormal, Step
+from xlva.markets.random_walk import RandomWalk, Step
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.mesh import Mesh, covering
 from xlva.numerics.quadrature import gauss
@@ -32,9 +32,9 @@ class _Law:
     mass: Array
 
 
-def shortfalls(market: Lognormal, problem: Problem) -> Array:
-    worth = market.index_worth(problem.times) * np.exp(-problem.deductions * problem.times)
-    walk = _Walk(market, problem)
+def shortfalls(returns: RandomWalk, problem: Problem) -> Array:
+    worth = np.exp(-problem.deductions * problem.times)
+    walk = _Walk(returns, problem)
     if (problem.floors == problem.bases[:, None]).all():
         return worth * walk.expected(np.log(problem.bases))
     return worth * _with_rising_floor(walk, problem)
@@ -58,9 +58,9 @@ def _with_rising_floor(walk: "_Walk", problem: Problem) -> Array:
 
 
 class _Walk:
-    def __init__(self, market: Lognormal, problem: Problem) -> None:
-        self._market, self._problem = market, problem
-        self._states = market.states(problem.times[-1], problem.fineness)
+    def __init__(self, returns: RandomWalk, problem: Problem) -> None:
+        self._returns, self._problem = returns, problem
+        self._states = returns.states(problem.times[-1], problem.fineness)
         self._negligible = np.exp(-(problem.reach**2) / 2 - 4)
         self._steps: dict[tuple[float, float], Step] = {}
 
@@ -68,7 +68,7 @@ class _Walk:
         """Of the log account, without the branches too unlikely to matter."""
         key = (round(start, 12), round(end, 12))
         if key not in self._steps:
-            step = self._market.step(start, end, self._states)
+            step = self._returns.step(start, end, self._states)
             step = replace(step, mean=step.mean - self._problem.deductions * (end - start))
             kept = step.weight * np.maximum(step.discount, 1) > self._negligible
             kept &= (step.origin == 0) | (start > 0)
@@ -76,7 +76,7 @@ class _Walk:
         return self._steps[key]
 
     def full_step(self, date: float) -> Step:
-        return self.step(date, date + self._problem.guarantee.period)
+        return self.step(date, date + self._problem.rules.period)
 
     def expected(self, starts: Array) -> Array:
         """From each starting gap, E[(base / account - 1)+] at each time."""
@@ -97,7 +97,7 @@ class _Walk:
         for date, span in self._problem.periods():
             step = self.step(before, date)
             arriving = law.mass.sum(axis=2)[:, step.origin] * step.weight @ _mean_arrival(step)
-            if self._problem.guarantee.resets:
+            if self._problem.rules.resets:
                 gaps, mass = np.zeros(0), np.zeros((*arriving.shape, 0))
             else:
                 mesh = self._mesh(law.gaps, step, date, self._problem.times[span], not before)
@@ -120,7 +120,7 @@ class _Walk:
                 "vol is too low, or period too short, to follow this guarantee. Raise one of them."
             )
         mesh = Mesh.even(low, high, width, problem.order)
-        if low or not times.size or times[0] - date > problem.guarantee.period / 2:
+        if low or not times.size or times[0] - date > problem.rules.period / 2:
             return mesh
         # A payment soon after the date has a sharp kink near a gap of 0.
         closing_in = width * 0.25 ** np.arange(3 + problem.fineness, 0, -1)

@@ -1,28 +1,21 @@
-"""The result of valuing a GMWB."""
+"""The engine for a GMWB alone, whose holder draws fixed amounts or the best ones."""
 
+import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from xlva.contracts import FEE, GMWB
+from xlva.contracts import CONTINUOUS, FEE, GMWB, Contract
+from xlva.contracts.gmwb import TERM
 from xlva.errors import InputError
 from xlva.lives import Life, NoMortality
 from xlva.markets import Market
+from xlva.markets.diffusion import GeometricBrownian, SquaredBessel
+from xlva.numerics.arrays import Array
+from xlva.pricing.engines.engine import Engine, Scope, check_runs
 from xlva.pricing.engines.withdrawals.solution import Solution
 from xlva.pricing.fair_fee import single_fair_fee
-
-GMWB_OUTPUTS = (
-    "value",
-    "guarantee",
-    "fees",
-    "charges",
-    "net",
-    "fair_fee",
-    "delta",
-    "error",
-    "withdrawal",
-)
 
 # The relative change in a charge over which its slope is taken.
 _NUDGE = 0.04
@@ -30,23 +23,87 @@ _NUDGE = 0.04
 _LEAST_ERROR = 5e-5
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class GMWBValuation:
-    """Present values in the premium's currency. Each is worked out when it is first asked for."""
+class WithdrawalEngine(Engine):
+    name = "withdrawal grid"
+    scope = Scope(
+        riders=("gmwb",),
+        terms=("annual_amount", "strategy", "penalty", "final"),
+        bases={"rollup": ("base",)},
+    )
+    book_bump = 0.01
+
+    def __init__(self, contract: Contract, market: Market, life: Life) -> None:
+        super().__init__(contract, market, life)
+        self.bumps = (0.025, 0.05) if contract["strategy"] == "optimal" else (0.01, 0.01)
+
+    @classmethod
+    def objection(cls, contract: Contract, market: Market) -> str:
+        if type(market.diffusion()) not in (GeometricBrownian, SquaredBessel):
+            return (
+                f"market is model={market.model}, under which the {cls.name} is not offered. "
+                "Use model=MMM, or model=BS without pricing=actuarial."
+            )
+        in_range = np.all((contract.term > 0) & (contract.term <= TERM.high))
+        if contract.frequency == CONTINUOUS or contract.steps_a_year > 12 or not in_range:
+            return f"The {cls.name} takes up to 12 dates a year, and a term {TERM}."
+        return super().objection(contract, market)
+
+    @classmethod
+    def best_withdrawal(cls, contract: Contract, market: Market, life: Life) -> Array:
+        if "gmwb" not in contract.bases:
+            raise InputError("withdrawal is an output of a GMWB. Ask for withdrawals, or another.")
+        if objection := cls.objection(contract, market):
+            raise InputError(
+                f"withdrawal is the best amount to draw, which needs a grid. {objection}"
+            )
+        return cls(contract, market, life)._each("withdrawal")
+
+    def legs(self) -> dict[str, Array]:
+        return {name: self._each(name) for name in ("guarantee", "fees", "charges")}
+
+    def figure(self, name: str) -> Array:
+        """The grid gives `contract` in one run, and the insurer's legs only in further ones."""
+        if name in ("death", "surrender", "maturity", "withdrawals"):
+            raise self._not_split(name)
+        ours = {"contract": "value", "gmwb": "guarantee"}.get(name, name)
+        return self._each(ours) if hasattr(_OneContract, ours) else np.zeros(self.contract.shape)
+
+    def error(self) -> Array:
+        return self._each("error")
+
+    def fair_fee(self) -> Array:
+        return self._each("fair_fee")
+
+    def delta(self) -> Array:
+        return self._each("delta")
+
+    def cashflows(self) -> dict[str, Array]:
+        raise self._not_split("cashflows")
+
+    def _not_split(self, output: str) -> InputError:
+        return InputError(
+            f"For a GMWB, the {self.name} does not give {output}. Add method=projection, or ask "
+            "for value, guarantee, fees, charges or net."
+        )
+
+    def _each(self, name: str) -> Array:
+        return np.reshape([getattr(one, name) for one in self._contracts], self.contract.shape)
+
+    @cached_property
+    def _contracts(self) -> list["_OneContract"]:
+        check_runs(count := math.prod(self.contract.shape))
+        life = None if isinstance(self.life, NoMortality) else self.life
+        each = (GMWB.of(self.contract.at(cell)) for cell in range(count))
+        return [_OneContract(one, self.market, life) for one in each]
+
+
+@dataclass(frozen=True, eq=False)
+class _OneContract:
+    """Each figure is worked out when it is first asked for."""
 
     _contract: GMWB
     _market: Market
     _life: Life | None
-
-    @staticmethod
-    @lru_cache(maxsize=64)
-    def of(contract: GMWB, market: Market, life: Life | None = None) -> "GMWBValuation":
-        life = None if isinstance(life, NoMortality) else life
-        if life is not None and contract.age is None:
-            raise InputError("mortality needs the holder's age. Add one, such as age=65.")
-        valuation = GMWBValuation(contract, market, life)
-        _ = valuation.value  # Bad input is refused now, not later.
-        return valuation
 
     @cached_property
     def _today(self) -> tuple[float, float]:
@@ -56,7 +113,7 @@ class GMWBValuation:
         if self._contract.strategy != "optimal":
             return today
         # Where static withdrawals are best, their finer grid has the better figure.
-        static = GMWBValuation(self._contract.but(strategy="static"), self._market, self._life)
+        static = _OneContract(self._contract.but(strategy="static"), self._market, self._life)
         return max(today, static._today)
 
     @property
@@ -98,7 +155,7 @@ class GMWBValuation:
         """The fee at which `net` is 0. Raises InputError where there is none."""
 
         def net(fee: float) -> float:
-            return GMWBValuation(self._contract.but(fee=fee), self._market, self._life).net
+            return _OneContract(self._contract.but(fee=fee), self._market, self._life).net
 
         noise = _LEAST_ERROR * self.value
         fee = single_fair_fee(net, negligible=noise / 10)
@@ -114,8 +171,6 @@ class GMWBValuation:
     @property
     def delta(self) -> float:
         """The change in `value` per unit of account, as the index moves."""
-        if not self._contract.account_today:
-            raise InputError("delta is per unit of account, and account is 0. Ask for the value.")
         return self._today[1] / self._contract.account_today
 
     @cached_property
@@ -131,7 +186,7 @@ class GMWBValuation:
         return float(optimal.best_withdrawal(*self._state))
 
     def _share_of_deductions(self, rate: float) -> float:
-        return rate and self._deductions * rate / (self._contract.fee + self._contract.fund_fee)
+        return rate and self._deductions * rate / self._contract.deductions
 
     @cached_property
     def _deductions(self) -> float:
@@ -152,6 +207,3 @@ class GMWBValuation:
 
     def _value_of(self, contract: GMWB, fineness: int = 0, refund: float = 0.0) -> float:
         return float(self._solved(contract, fineness, refund).value(*self._state))
-
-    def __repr__(self) -> str:
-        return f"GMWBValuation(value={self.value!r})"

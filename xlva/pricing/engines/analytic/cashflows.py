@@ -27,6 +27,4 @@ def cashflow_columns(contract: Contract, flows: Flows) -> dict[str, Array]:
         "charges": flows.charges,
     }
     sums = {name: np.add.reduceat(values, firsts) for name, values in by_step.items()}
-    net = sums["guarantee"] - sums["fees"] - sums["charges"]
-    when = {"time": ends, "age": contract.age + ends, "in_force": exits.in_force[firsts]}
-    return {**when, **sums, "net": net}
+    return {"time": ends, "in_force": exits.in_force[firsts], **sums}

@@ -1,0 +1,222 @@
+"""The terms of a contract, each declared once.
+
+Settings, options, policy columns, the checks on a `Contract` and the manual all come from here.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from xlva.contracts.bases import BASES, LOCKING_IN, ROLLING_UP
+from xlva.contracts.riders import RIDERS
+from xlva.contracts.timetable import Timetable
+from xlva.errors import (
+    AGE,
+    AMOUNT,
+    POSITIVE_AMOUNT,
+    YEARS,
+    InputError,
+    Limits,
+    check_choice,
+    short_repr,
+)
+from xlva.numerics.arrays import Array, Lists, Values, plain
+
+LIFE = math.inf
+CONTINUOUS = "continuous"
+
+FEE = Limits(0, 0.25, open_high=True, percent=True)
+ROLLUP = Limits(-0.25, 0.25, open_low=True, open_high=True, percent=True)
+# 1 is far more often a slip for 1% than a year in which everyone leaves.
+EXIT_RATE = Limits(0, 1, open_high=True, percent=True)
+PERIOD = Limits(0.01, YEARS.high)
+_FACTOR = Limits(0, 20, percent=True)
+
+# How a value is written, which picks its reader. A "number" or an "amount" of money may differ
+# from contract to contract in a grid or a book, and so may a list of "rates" by policy year.
+Form = Literal["number", "amount", "single", "whole", "word", "flag", "rates", "amounts"]
+
+
+@dataclass(frozen=True)
+class Term:
+    """
+    Attributes:
+        default: The value that the term has when it is left out. None is for a term that then
+            follows from others, as its `help` says.
+        choices: The words that it may be, alone or besides a number.
+        spellings: Its other names.
+        bases: For a term of a base, the kinds of base that have it. `gmdb_rollup` then sets it
+            for one rider.
+        riders: The riders that use it, if not all do.
+        write_rules: For a term that no rider or base reads, what it does to a projection.
+    """
+
+    name: str
+    form: Form
+    default: Any
+    help: str
+    limits: Limits | None = None
+    _: KW_ONLY
+    choices: tuple[str, ...] = ()
+    spellings: tuple[str, ...] = ()
+    bases: tuple[str, ...] = ()
+    riders: tuple[str, ...] = ()
+    write_rules: Callable[[Timetable, Array], None] | None = None
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it is one number, which may differ from contract to contract."""
+        return self.form in ("number", "amount")
+
+    def checked(self, value: Any) -> Any:
+        """The value as a contract keeps it. Raises InputError for one that the term cannot take."""
+        if value is None and self.default is None and self.name not in REQUIRED:
+            return None
+        if self.name == "term":
+            return _checked_term(value)
+        if self.form == "flag":
+            return value
+        if self.limits is None or (self.choices and isinstance(value, str)):
+            check_choice(self.name, value, self.choices)
+            return value
+        if self.form in ("rates", "amounts"):
+            return value if isinstance(value, Lists) else self._checked_list(value, self.limits)
+        if self.form == "whole":
+            self.limits.check_whole(self.name, value)
+            return int(value)
+        (self.limits.check_one if self.form == "single" else self.limits.check)(self.name, value)
+        return value if type(value) is float else _own_copy(value)
+
+    def is_default(self, value: Any) -> bool:
+        """Whether the value says no more than leaving the term out, for every contract."""
+        if self.form == "rates":
+            return not (value.values.any() if isinstance(value, Lists) else any(value))
+        return bool(
+            np.all(value == self.default) if type(value) is np.ndarray else value == self.default
+        )
+
+    def _checked_list(self, value: Any, limits: Limits) -> tuple[float, ...]:
+        entries = value if isinstance(value, tuple) else np.atleast_1d(value).tolist()
+        if self.form == "rates" and len(entries) > YEARS.high:
+            raise InputError(
+                f"{self.name} has {len(entries):,} policy years; the limit is {YEARS.high:g}."
+            )
+        # Beside rates that are plainly decimals, 1 does mean 100%.
+        decimals = any(isinstance(entry, float) and 0 < entry < 0.25 for entry in entries)
+        for entry in entries:
+            if not (decimals and entry == 1 and limits is EXIT_RATE):
+                limits.check_one(self.name, entry)
+        return tuple(map(float, entries))
+
+
+REQUIRED = ("premium", "age", "term")
+
+# fmt: off
+_DECLARED = [
+    Term("premium", "amount", None, "The single premium", POSITIVE_AMOUNT,
+         spellings=("single_premium",)),
+    Term("age", "number", None, "The age today", AGE, spellings=("attained_age", "current_age")),
+    Term("term", "number", None, "The years left, or `life`", YEARS,
+         spellings=("remaining_term",)),
+    Term("account", "amount", None, "The account today, if not the premium", AMOUNT,
+         spellings=("account_value", "av", "fund_value")),
+    Term("elapsed", "number", 0.0,
+         "The years since issue. They set the policy year, and do not roll up `base`", YEARS),
+    Term("fee", "number", 0.0, "A yearly share of the account, earned by the insurer", FEE,
+         spellings=("fee_rate",)),
+    Term("fund_fee", "number", 0.0, "A yearly share of the account, not earned by the insurer",
+         FEE, spellings=("fund_fee_rate",)),
+    Term("lapse", "rates", (),
+         "The annual probability of surrender: one, or one for each policy year, of which the "
+         "last continues", EXIT_RATE, spellings=("lapse_rate",)),
+    Term("surrender_charges", "rates", (),
+         "The share of the account that is kept on surrender, by policy year, and then 0",
+         EXIT_RATE, spellings=("surrender_charge",)),
+    Term("frequency", "whole", 1,
+         "The steps a year at whose ends deaths and lapses are paid, or `continuous` for payment "
+         "at that moment", Limits(1, 10_000), choices=(CONTINUOUS,)),
+
+    *(Term(name, "word", "none", rider.help.removesuffix("."), choices=("none", *BASES),
+           spellings=(f"{name}_type",)) for name, rider in RIDERS.items()),
+
+    Term("base", "amount", None, "The base today, if not the premium", AMOUNT, bases=BASES,
+         spellings=("guarantee_base", "benefit_base")),
+    Term("rollup", "number", 0.0, "The growth of the base a year. At 0 it returns the premium",
+         ROLLUP, bases=ROLLING_UP, spellings=("rollup_rate",)),
+    Term("compounding", "word", CONTINUOUS, "How the roll-up compounds",
+         choices=(CONTINUOUS, "annual"), bases=ROLLING_UP),
+    Term("period", "single", 1.0,
+         "The years between lock-ins, counted from issue. 0.0833 is read as a month", PERIOD,
+         bases=LOCKING_IN),
+
+    Term("annual_amount", "amount", None,
+         "The money that may be drawn in a year, if not the premium over the whole term",
+         POSITIVE_AMOUNT, riders=("gmwb",)),
+    Term("strategy", "amounts", "static",
+         "What the holder draws: the contractual amount, the best amount, nothing, or a list "
+         "with an amount for each date", AMOUNT, choices=("static", "optimal", "none"),
+         riders=("gmwb",)),
+    Term("penalty", "number", 0.0, "The share kept of what is drawn above the contractual amount",
+         EXIT_RATE, riders=("gmwb",)),
+    Term("final", "word", "penalised", "How a penalty bears on the [last payment](withdrawals.md)",
+         choices=("penalised", "best"), riders=("gmwb",)),
+
+    Term("behaviour", "word", "static", "How [lapses react](method.md#behaviour) to the market",
+         choices=("static", "dynamic", "optimal")),
+    Term("dynamic_slope", "single", 1.25, "How fast lapses fall as base over account rises",
+         _FACTOR),
+    Term("dynamic_trigger", "single", 1.1, "The base over account at which lapses are as given",
+         _FACTOR),
+    Term("dynamic_floor", "single", 0.5, "The least multiple of the given lapses", _FACTOR),
+    Term("dynamic_cap", "single", 1.0, "The greatest multiple of the given lapses", _FACTOR),
+
+    Term("as_published", "flag", False,
+         "`yes` follows [equation 5.21 as printed](method.md#the-papers-misprints)"),
+    Term("method", "word", "auto",
+         "`auto` takes an exact engine if one accepts the contract, and else projection",
+         choices=("auto", "exact", "projection")),
+    Term("paths", "whole", None,
+         "The number of scenarios in a projection: 32,768 for one contract and 4,096 for a book",
+         Limits(1, 10_000_000)),
+    Term("seed", "whole", 0, "Picks the scenarios of a projection", Limits(0, 2**32 - 1)),
+]
+# fmt: on
+
+TERMS = {term.name: term for term in _DECLARED}
+DEFAULTS = {name: term.default for name, term in TERMS.items()}
+BASE_TERMS = tuple(name for name, term in TERMS.items() if term.bases)
+# The terms of a base under the names that set them for one rider, such as gmdb_rollup.
+RIDER_TERMS = {
+    f"{rider}_{name}": replace(term, name=f"{rider}_{name}", riders=(rider,), spellings=())
+    for name, term in TERMS.items()
+    for rider in term.riders or RIDERS
+    if term.bases
+}
+ALL_TERMS = TERMS | RIDER_TERMS
+DYNAMIC_TERMS = tuple(name for name in TERMS if name.startswith("dynamic_"))
+
+
+def _own_copy(values: Any) -> Values:
+    """One float, or an array that nobody can change."""
+    array = np.array(values, float)
+    array.flags.writeable = False
+    return plain(array)
+
+
+def _checked_term(term: Any) -> Values:
+    if isinstance(term, str):
+        check_choice("term", term.lower(), ("life",))
+        return LIFE
+    if type(term) is float:
+        YEARS.check("term", 0 if term == LIFE else term)
+        return term
+    if isinstance(term, list):
+        term = [LIFE if isinstance(t, str) and t.lower() == "life" else t for t in term]
+    if term is None:
+        raise InputError(f'term is {short_repr(term)} but must be a number of years, or "life".')
+    term = np.array(term)
+    YEARS.check("term", term[term != LIFE])
+    return _own_copy(term)

@@ -1,0 +1,55 @@
+"""Values a book, each group of it on the engine that accepts it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from xlva.errors import InputError
+from xlva.markets import Market
+from xlva.numerics.arrays import Array
+from xlva.numerics.grouping import at_most
+from xlva.pricing.engines import Analytic, Engine, Projection, engine_for
+from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
+from xlva.pricing.engines.projection.books import project_book
+from xlva.pricing.engines.tables.engine import value_from_tables
+from xlva.pricing.threads import threads
+
+_POLICIES_AT_A_TIME = 500
+
+
+def value_book(
+    book: Sequence[Group], size: int, market: Market, has_delta: bool = True
+) -> BookValues:
+    """A policy that cannot be valued gets a reason, and does not stop the others."""
+    values = BookValues(np.full((len(FIGURES), size), np.nan), has_delta)
+    by_engine: dict[type[Engine], list[Group]] = defaultdict(list)
+    for group in book:
+        try:
+            by_engine[engine_for(group.contract, market)].append(group)
+        except InputError as error:
+            values.refuse(group, error)
+    project_book(by_engine.pop(Projection, []), market, values)
+    with threads() as mapper:
+        by_engine[Analytic] = value_from_tables(by_engine[Analytic], market, mapper, values)
+
+        def value_singly(engine: type[Engine], group: Group, places: Array) -> None:
+            values.fill(group[places], partial(_figures, engine, market, has_delta), by_life=False)
+
+        work = [
+            (engine, group, places)
+            for engine, groups in by_engine.items()
+            for group in groups
+            for places in at_most(_POLICIES_AT_A_TIME, np.arange(group.rows.size))
+        ]
+        list(mapper(lambda part: value_singly(*part), work))
+    return values
+
+
+def _figures(engine: type[Engine], market: Market, has_delta: bool, group: Group) -> Array:
+    """The figures of policies that are valued just as one contract is."""
+    valued = engine(group.contract.unchecked(age=group.column("age")), market, group.life)
+    figures = [valued.figure(name) for name in FIGURES[:-1]]
+    delta = valued.slope_in_index("guarantee", engine.book_bump) if has_delta else 0 * figures[0]
+    return np.array([*figures, delta])

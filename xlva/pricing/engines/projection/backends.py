@@ -1,0 +1,83 @@
+"""Runs the step function: compiled by Numba where that is installed, and else on NumPy."""
+
+import inspect
+import threading
+from collections.abc import Callable
+from functools import cache
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from xlva.contracts import RIDERS
+from xlva.numerics.arrays import Array
+from xlva.pricing.engines.projection import step
+
+# Compiled code takes this many paths at a time, which fit the processor's first cache.
+BLOCK = 256
+
+_compiling = threading.Lock()
+
+
+def run(policies: Array, steps: Array, riders: Array, *scenarios: Array, sums: Array) -> None:
+    """Call `step.project`. The last axis of each of `scenarios` is its paths."""
+    with _compiling:
+        compiled = _compiled()
+    width = BLOCK if compiled else scenarios[0].shape[-1]
+    blocks = [x.reshape(*x.shape[:-1], x.shape[-1] // width, width) for x in scenarios]
+    shapes = _path_arrays(width)
+    if compiled:
+        # One record, so that the compiler knows that its arrays do not overlap.
+        workspace = _aligned_zeros(np.dtype([(name, float, x) for name, x in shapes.items()]))
+        compiled(workspace, *map(np.asarray, (policies, steps, riders)), *blocks, sums)
+        return
+    paths = SimpleNamespace(**{name: np.zeros(shape) for name, shape in shapes.items()})
+    with np.errstate(all="ignore"):  # A figure that overflows is refused later.
+        step.project([paths], policies, steps, riders, *(*blocks, sums))
+
+
+def _path_arrays(width: int) -> dict[str, tuple[int, ...]]:
+    """The shape of each array that the step function finds in `paths`."""
+    plain = ("account", "present", "balance", "fund_level", "fund_growth", "deflation", "annuity")
+    return {
+        **dict.fromkeys((*plain, "scratch"), (width,)),
+        **dict.fromkeys(("base", "ratchet_base", "principal"), (len(RIDERS), width)),
+        "totals": (step.FIRST_RIDER + step.WAYS * len(RIDERS), width),
+    }
+
+
+def _aligned_zeros(dtype: Any) -> Array:
+    """One record that starts on a line of the cache, where vectors load fastest."""
+    raw = np.zeros(dtype.itemsize + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][: dtype.itemsize].view(dtype)
+
+
+@cache
+def _compiled() -> Callable[..., None] | None:
+    try:
+        import numba
+        from numba.extending import overload, register_jitable
+    except (ImportError, OSError):
+        return None
+
+    def add_by_replicate(sums: Any, totals: Any, rows: Any) -> None:
+        for row in range(rows):
+            for first in range(0, BLOCK, step.REPLICATES):
+                for replicate in range(step.REPLICATES):
+                    sums[row, replicate] += totals[row, first + replicate]
+
+    # The step function allocates nothing, so it needs no counts of references.
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+    loops: dict[Any, Any] = {
+        step.each: lambda paths: range(BLOCK),
+        step.add_by_replicate: add_by_replicate,
+    }
+    for function in vars(step).values():
+        if inspect.isfunction(function) and function in loops:
+            overload(function, options, strict=False)(lambda *_, loop=loops[function]: loop)
+        elif inspect.isfunction(function):
+            register_jitable(forceinline=True, **options)(function)
+    try:
+        return numba.njit(step.project, cache=True, nogil=True, **options)
+    except RuntimeError:  # No folder may be written to, so each process compiles for itself.
+        return numba.njit(step.project, nogil=True, **options)

@@ -1,0 +1,62 @@
+"""Projects a book, with the delta of each policy on the same random numbers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from xlva.markets import Market
+from xlva.numerics.arrays import Array
+from xlva.pricing.engines.book_values import BookValues, Group, book_figures
+from xlva.pricing.engines.projection.engine import (
+    Projection,
+    adjusted_totals,
+    as_column,
+    markets_for,
+)
+from xlva.pricing.engines.projection.legs import legs
+from xlva.pricing.engines.projection.runs import Piece, Run, means, pieces
+from xlva.pricing.threads import threads
+
+PATHS_FOR_A_BOOK = 4096
+
+
+def project_book(book: Sequence[Group], market: Market, values: BookValues) -> None:
+    work: list[tuple[Array, Piece]] = []
+
+    def plan(group: Group) -> None:
+        column = as_column(group.contract.unchecked(age=group.column("age")))
+        work.extend([(group.rows, piece) for piece in pieces(column, group.life)])
+
+    for group in book:
+        values.isolating_failures(group, plan)
+    # Pieces with the same dates follow each other, and share scenarios while those are cached.
+    years = {piece.dates: piece.years for _, piece in sorted(work, key=lambda x: x[1].years)}
+    work.sort(key=lambda pair: (pair[1].dates.frequency, pair[1].dates.since_step))
+
+    def project(rows: Array, piece: Piece) -> None:
+        whole = replace(piece, years=years[piece.dates])
+        group = Group(rows[piece.rows], piece.whole.at(piece.rows), piece.life)
+        values.fill(group, partial(_figures, whole, market, values.has_delta))
+
+    with threads(64) as mapper:
+        list(mapper(lambda pair: project(*pair), work))
+
+
+def _figures(piece: Piece, market: Market, has_delta: bool, group: Group) -> Array:
+    run = Run(replace(piece, rows=np.arange(group.rows.size), whole=group.contract), market)
+    draws, account = piece.draws(PATHS_FOR_A_BOOK), group.contract.account_today
+
+    def replicates(market: Market, move: float = 1.0) -> Array:
+        return means([run.sums(market, draw, move) for draw in draws], draws)
+
+    totals = adjusted_totals(list(map(replicates, markets_for(market))), account)
+    delta, bump = np.zeros(group.rows.size), Projection.book_bump
+    if has_delta:
+        up, down = (
+            legs(replicates(market, move).mean(axis=-1)[:, 0], ())["guarantee"]
+            for move in (1 + bump, 1 - bump)
+        )
+        np.divide(up - down, 2 * bump * account, out=delta, where=account > 0)
+    return book_figures(legs(totals[:, 0], ()), delta)

@@ -1,0 +1,136 @@
+"""Lays out a column of contracts for the step function: their state today, and their timetable."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from xlva.contracts import DATE_TOLERANCE, RIDERS, TERMS, Contract
+from xlva.contracts.dates import is_multiple, part_of_step_gone, step_counts, step_edges
+from xlva.contracts.timetable import RIDER_STEP, STEP, UNLIMITED, Timetable
+from xlva.lives import Life
+from xlva.markets import Market
+from xlva.markets.black import TINY
+from xlva.numerics.arrays import Array, over_time
+from xlva.pricing.decrements import step_rates
+
+MOST_STEPS_A_YEAR = 366
+
+_DYNAMIC = ("slope", "trigger", "floor", "cap")
+_BY_RIDER = ("base_today", "ratchet_base_today", "ratchets_apart")
+_POLICY = np.dtype(
+    [
+        *((name, np.int64) for name in ("steps", "last_step", "withdrawing_rider")),
+        *((name, np.int64) for name in ("dynamic", "by_the_dollar")),
+        *((name, float) for name in ("account", "balance", "principal", "empty_below", *_DYNAMIC)),
+        *((name, float, len(RIDERS)) for name in _BY_RIDER),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Records by policy, by policy and step, and by policy, step and rider."""
+
+    policies: Any
+    steps: Any
+    riders: Any
+    # Whether each step ends with the payment of deaths and lapses.
+    pays_exits: Array
+
+
+def projection_frequency(contract: Contract) -> int:
+    """The steps a year that end on every step date and every lock-in, or 0 if none will do."""
+    frequency = contract.steps_a_year
+    for base in contract.bases.values():
+        if base.locks_in:
+            period = Fraction(base.period).limit_denominator(MOST_STEPS_A_YEAR)
+            if abs(period - base.period) > DATE_TOLERANCE / 1000:
+                return 0
+            frequency = math.lcm(frequency, period.denominator)
+    return frequency if frequency <= MOST_STEPS_A_YEAR else 0
+
+
+def schedule(contract: Contract, market: Market, life: Life) -> Schedule:
+    """`age`, `elapsed` and `term` are arrays of one length, and no term is for life."""
+    frequency, bases = projection_frequency(contract), contract.watched_bases
+    edges = step_edges(contract.elapsed, contract.term, frequency)
+    counts = step_counts(contract.elapsed, contract.term, frequency)
+    table = _blank_timetable(contract, edges, counts)
+    _write_charges(table, contract, market)
+    _write_exits(table, contract, life)
+    riders = np.zeros((*table.steps.shape, len(bases)), RIDER_STEP).view(np.recarray)
+    for r, (rider, base) in enumerate(bases.items()):
+        own = replace(table, rider=riders[..., r])
+        base.write_rules(own)
+        if rider:
+            RIDERS[rider].write_rules(own, base)
+        _write_terms(own, base, of_a_base=True)
+    _write_terms(table, contract, of_a_base=False)
+    policies = _policies(contract, riders, counts)
+    return Schedule(policies, table.steps, riders, table.on_date | table.at_term)
+
+
+def _blank_timetable(contract: Contract, edges: Array, counts: Array) -> Timetable:
+    times, frequency = edges[:, 1:], contract.steps_a_year
+    number, since_issue = np.arange(1, edges.shape[1]), over_time(contract.elapsed) + times
+    # Whatever falls due today is past.
+    ahead, at_term = (number <= counts[:, None]) & (times > 0), number == counts[:, None]
+    on_date = ahead & is_multiple(since_issue, 1 / frequency)
+    last_part = over_time(part_of_step_gone(contract.elapsed + contract.term, frequency))
+    charged_years = np.where(on_date, 1, last_part * (at_term & ahead)) / frequency
+    steps = np.zeros(times.shape, STEP).view(np.recarray)
+    steps.time = times
+    on_anniversary = ahead & is_multiple(since_issue, 1)
+    return Timetable(steps, None, edges, on_date, on_anniversary, at_term, charged_years)
+
+
+def _write_charges(table: Timetable, contract: Contract, market: Market) -> None:
+    steps, discount = table.steps, market.discount_factor(table.edges)
+    deductions = over_time(contract.deductions)
+    lost = -np.expm1(-deductions * np.diff(table.edges))
+    steps.discount = step_discount = discount[:, 1:] / discount[:, :-1]
+    steps.growth = (1 - lost) / step_discount
+    steps.fee_share = fee_share = lost * (over_time(contract.fee) / (deductions + TINY))
+    steps.fund_fee_share = lost - fee_share
+
+
+def _write_exits(table: Timetable, contract: Contract, life: Life) -> None:
+    rates, pays = step_rates(contract, life), table.on_date | table.at_term
+    columns = {
+        "dying": rates.dying,
+        "lapsing": rates.lapsing,
+        "surrender_charge": contract.surrender_charge(rates.policy_year),
+    }
+    for name, values in columns.items():
+        if projection_frequency(contract) != contract.steps_a_year:  # Some steps only lock in.
+            values = np.take_along_axis(values, np.maximum(pays.cumsum(axis=1) - 1, 0), 1) * pays
+        table.steps[name] = values
+
+
+def _write_terms(table: Timetable, values: Any, of_a_base: bool) -> None:
+    for name, term in TERMS.items():
+        if term.write_rules and bool(term.bases) == of_a_base and not term.is_default(values[name]):
+            term.write_rules(table, over_time(values[name]))
+
+
+def _policies(contract: Contract, riders: Any, counts: Array) -> Any:
+    policies = np.zeros(len(counts), _POLICY).view(np.recarray)
+    policies.steps, policies.last_step = counts, -1
+    policies.account, policies.principal = contract.account_today, contract.premium
+    policies.balance = UNLIMITED
+    policies.dynamic = contract["behaviour"] == "dynamic"
+    for name in _DYNAMIC:
+        policies[name] = contract[f"dynamic_{name}"]
+    can_empty = riders.fee.any(axis=(1, 2))
+    for r, (rider, base) in enumerate(contract.watched_bases.items()):
+        policies.base_today[:, r] = base.amount
+        if base.kind == "greater":
+            policies.ratchets_apart[:, r], policies.ratchet_base_today[:, r] = 1, base.amount
+        if rider and RIDERS[rider].withdraws:
+            policies.withdrawing_rider, policies.balance, can_empty = r, base.amount, True
+    # Where nothing can empty an account, one of 0 is the limit of small ones, which do lapse.
+    policies.empty_below = np.where(can_empty, 1e-50, -1)
+    return policies

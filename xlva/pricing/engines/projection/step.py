@@ -1,0 +1,265 @@
+"""The definition of a contract: one step of one policy, on many paths at once.
+
+NumPy runs this file as it stands, and Numba compiles it. To NumPy `each(paths)` is one slice of
+all paths, and to Numba it is a range, so no loop over paths may branch or change what it has read.
+Numba's cache watches only this file, so all that it compiles belongs here.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+# Paths belong in turn to this many independent samples, whose spread measures the error.
+REPLICATES = 16
+
+# The rows of `paths.totals`. Each is a sum of present values.
+FEES, FUND_FEES, DEATHS, LAPSES, MATURITY, WITHDRAWALS, CHARGES, PENALTIES, PREMIUMS = range(9)
+IN_FORCE, FIRST_RIDER = 9, 10
+# Each rider then has a row for each way in which it pays above the account.
+ON_DEATH, ON_WITHDRAWAL, ON_TOP_UP, WAYS = range(4)
+
+
+def each(paths: Any) -> Iterable[Any]:
+    return [slice(None)]
+
+
+def add_by_replicate(sums: Any, totals: Any, rows: int) -> None:
+    sums += totals[:rows].reshape(rows, -1, REPLICATES).sum(axis=1)
+
+
+def base(paths: Any, r: int, p: Any) -> Any:
+    return np.maximum(paths.base[r, p], paths.ratchet_base[r, p])
+
+
+def step(paths: Any, policy: Any, now: Any, riders: Any) -> None:
+    """`now` and `riders` are the step's rows of the timetable.
+
+    `paths.present` is the share of policies in force, times the deflator.
+    """
+    follow_the_funds(paths, now)
+    for r in range(len(riders)):
+        roll_up(paths, riders[r], r)
+    for r in range(len(riders)):
+        pay_death_benefit(paths, now, riders[r], r)
+    pay_deaths_and_lapses(paths, policy, now, riders)
+    take_fees(paths, now, riders)
+    withdraw(paths, policy, now, len(riders))
+    for r in range(len(riders)):
+        top_up(paths, riders[r], r)
+    for r in range(len(riders)):
+        lock_in(paths, riders[r], r, policy.ratchets_apart[r])
+    add_premium(paths, policy, now, len(riders))
+
+
+def follow_the_funds(paths: Any, now: Any) -> None:
+    fee, fund_fee, growth, discount = now.fee_share, now.fund_fee_share, now.growth, now.discount
+    for p in each(paths):
+        opening = paths.present[p] * paths.account[p]
+        paths.totals[FEES, p] += opening * fee
+        paths.totals[FUND_FEES, p] += opening * fund_fee
+        paths.account[p] *= paths.fund_growth[p] * growth
+        paths.present[p] *= paths.deflation[p] * discount
+
+
+def roll_up(paths: Any, rider: Any, r: int) -> None:
+    compound, simple, cap = 1 + rider.rollup, rider.simple_rollup, rider.cap
+    if compound != 1 or simple:
+        for p in each(paths):
+            before, principal = paths.base[r, p], paths.principal[r, p]
+            highest = np.maximum(before, cap * principal)
+            rolled_up = np.minimum(before * compound + simple * principal, highest)
+            paths.base[r, p] = np.maximum(rolled_up, 0.0)
+
+
+def pay_death_benefit(paths: Any, now: Any, rider: Any, r: int) -> None:
+    level, dying, row = rider.on_death, now.dying, FIRST_RIDER + WAYS * r + ON_DEATH
+    if level and dying:
+        for p in each(paths):
+            shortfall = np.maximum(level * base(paths, r, p) - paths.account[p], 0.0)
+            paths.totals[row, p] += paths.present[p] * dying * shortfall
+
+
+def pay_deaths_and_lapses(paths: Any, policy: Any, now: Any, riders: Any) -> None:
+    dying, surviving, charge = now.dying, 1 - now.dying, now.surrender_charge
+    if not now.lapsing:
+        for p in each(paths):
+            paths.totals[DEATHS, p] += paths.present[p] * paths.account[p] * dying
+            paths.present[p] *= surviving
+        return
+    set_lapse_multiplier(paths, policy, riders)
+    usual, empty = now.lapsing, policy.empty_below
+    for p in each(paths):
+        lapsing = np.minimum(usual * paths.scratch[p], surviving) * (paths.account[p] > empty)
+        accounts = paths.present[p] * paths.account[p]
+        paths.totals[DEATHS, p] += accounts * dying
+        paths.totals[LAPSES, p] += accounts * lapsing
+        paths.totals[CHARGES, p] += accounts * lapsing * charge
+        paths.present[p] *= surviving - lapsing
+
+
+def set_lapse_multiplier(paths: Any, policy: Any, riders: Any) -> None:
+    for p in each(paths):
+        paths.scratch[p] = 0.0 if policy.dynamic else 1.0
+    if not policy.dynamic:
+        return
+    for r in range(len(riders)):
+        level = riders[r].watched
+        for p in each(paths):
+            paths.scratch[p] = np.maximum(paths.scratch[p], level * base(paths, r, p))
+    slope, trigger, floor, cap = policy.slope, policy.trigger, policy.floor, policy.cap
+    for p in each(paths):
+        moneyness = paths.scratch[p] / np.maximum(paths.account[p], 1e-150)
+        paths.scratch[p] = np.minimum(np.maximum(1 - slope * (moneyness - trigger), floor), cap)
+
+
+def take_fees(paths: Any, now: Any, riders: Any) -> None:
+    share = now.fee_in_arrears
+    if share:
+        for p in each(paths):
+            take_fee(paths, p, share * paths.account[p])
+    for r in range(len(riders)):
+        share = riders[r].fee
+        if share:
+            for p in each(paths):
+                take_fee(paths, p, np.minimum(share * base(paths, r, p), paths.account[p]))
+
+
+def take_fee(paths: Any, p: Any, fee: Any) -> None:
+    paths.totals[FEES, p] += paths.present[p] * fee
+    paths.account[p] -= fee
+
+
+def withdraw(paths: Any, policy: Any, now: Any, rider_count: int) -> None:
+    share, amount, own = now.withdrawal_share, now.withdrawal, policy.withdrawing_rider
+    if not (share or amount):
+        return
+    penalty, free, optional = now.penalty, now.free_withdrawal, now.optional_withdrawal
+    for p in each(paths):
+        due = np.minimum(share * base(paths, own, p) + amount, paths.balance[p])
+        kept = penalty * np.maximum(due - free, 0.0)
+        draws = 1 - optional * (due - kept <= paths.account[p])
+        drawn = draws * due
+        left = np.maximum(paths.account[p] - drawn, 0.0)
+        from_account = paths.account[p] - left
+        above_account = paths.present[p] * np.maximum(drawn - paths.account[p], 0.0)
+        paths.totals[WITHDRAWALS, p] += paths.present[p] * from_account
+        paths.totals[FIRST_RIDER + WAYS * own + ON_WITHDRAWAL, p] += above_account
+        paths.totals[PENALTIES, p] += paths.present[p] * draws * kept
+        pro_rata = (left + (drawn == 0) * 1e-300) / (paths.account[p] + 1e-300)
+        paths.scratch[p] = drawn if policy.by_the_dollar else pro_rata
+        paths.balance[p] -= drawn
+        paths.account[p] = left
+    for r in range(rider_count):
+        if r != own:
+            reduce_base(paths, r, policy.by_the_dollar)
+
+
+def reduce_base(paths: Any, r: int, by_the_dollar: bool) -> None:
+    for amounts in (paths.base, paths.ratchet_base, paths.principal):
+        if by_the_dollar:
+            for p in each(paths):
+                amounts[r, p] = np.maximum(amounts[r, p] - paths.scratch[p], 0.0)
+        else:
+            for p in each(paths):
+                amounts[r, p] *= paths.scratch[p]
+
+
+def top_up(paths: Any, rider: Any, r: int) -> None:
+    level, income, of_balance = rider.top_up, rider.top_up_to_annuity, rider.top_up_to_balance
+    if level or income or of_balance:
+        for p in each(paths):
+            floor = (level + income * paths.annuity[p]) * base(paths, r, p)
+            floor = np.maximum(floor, of_balance * paths.balance[p])
+            shortfall = np.maximum(floor - paths.account[p], 0.0)
+            paths.totals[FIRST_RIDER + WAYS * r + ON_TOP_UP, p] += paths.present[p] * shortfall
+            paths.account[p] += shortfall
+
+
+def lock_in(paths: Any, rider: Any, r: int, apart: float) -> None:
+    """The greater-of keeps its ratchet `apart` from its roll-up."""
+    if rider.resets:
+        for p in each(paths):
+            paths.base[r, p] = paths.account[p]
+            paths.ratchet_base[r, p] = apart * paths.account[p]
+    elif rider.ratchets:
+        amounts = paths.ratchet_base if apart else paths.base
+        for p in each(paths):
+            amounts[r, p] = np.maximum(amounts[r, p], paths.account[p])
+
+
+def add_premium(paths: Any, policy: Any, now: Any, rider_count: int) -> None:
+    premium = now.premium
+    if premium:
+        for p in each(paths):
+            paths.totals[PREMIUMS, p] += paths.present[p] * premium
+            paths.account[p] += premium
+            paths.balance[p] += premium
+        for r in range(rider_count):
+            for p in each(paths):
+                paths.base[r, p] += premium
+                paths.ratchet_base[r, p] += premium * policy.ratchets_apart[r]
+                paths.principal[r, p] += premium
+
+
+def project(
+    workspace: Any,
+    policies: Any,
+    steps: Any,
+    riders: Any,
+    states: Any,
+    deflations: Any,
+    last_states: Any,
+    last_deflations: Any,
+    sums: Any,
+) -> None:
+    """Add the totals of each policy to `sums[policy, step, row, replicate]`.
+
+    With room for only one step, `sums` takes all steps together. The scenarios are by step, and
+    then by block and path. A policy whose term is off their dates has a last step of its own.
+    """
+    paths, rows, by_step = workspace[0], sums.shape[2], sums.shape[1] > 1
+    for block in range(states.shape[2]):
+        for i in range(len(policies)):
+            policy = policies[i]
+            start_policy(paths, policy, riders.shape[2])
+            for k in range(policy.steps):
+                at_term = k == policy.steps - 1
+                if at_term and policy.last_step >= 0:
+                    read_market(paths, last_states, last_deflations, policy.last_step, block)
+                else:
+                    read_market(paths, states, deflations, k, block)
+                step(paths, policy, steps[i, k], riders[i, k])
+                if at_term:
+                    for p in each(paths):
+                        paths.totals[MATURITY, p] += paths.present[p] * paths.account[p]
+                if at_term or by_step:
+                    for p in each(paths):
+                        paths.totals[IN_FORCE, p] = paths.present[p]
+                    add_by_replicate(sums[i, k if by_step else 0], paths.totals, rows)
+                    clear_totals(paths, rows)
+
+
+def start_policy(paths: Any, policy: Any, rider_count: int) -> None:
+    for p in each(paths):
+        paths.account[p] = policy.account
+        paths.balance[p] = policy.balance
+        paths.present[p] = paths.fund_level[p] = 1.0
+    for r in range(rider_count):
+        for p in each(paths):
+            paths.base[r, p] = policy.base_today[r]
+            paths.ratchet_base[r, p] = policy.ratchet_base_today[r]
+            paths.principal[r, p] = policy.principal
+
+
+def clear_totals(paths: Any, rows: int) -> None:
+    for row in range(rows):
+        for p in each(paths):
+            paths.totals[row, p] = 0.0
+
+
+def read_market(paths: Any, states: Any, deflations: Any, k: int, block: int) -> None:
+    for p in each(paths):
+        paths.fund_growth[p] = states[k, 0, block, p] / paths.fund_level[p]
+        paths.fund_level[p] = states[k, 0, block, p]
+        paths.deflation[p] = deflations[k, block, p]
