@@ -25,13 +25,16 @@ def caution(text: str) -> None:
 
 @contextmanager
 def gathering_cautions() -> Iterator[list[str]]:
-    """Inside the block, cautions go to this list and not to Python's warnings."""
+    """Inside the block, cautions go to this list, and to that of any block around it."""
     gathered: list[str] = []
     token = _gathered.set(gathered)
     try:
         yield gathered
     finally:
         _gathered.reset(token)
+        if _gathered.get() is not None:
+            for text in gathered:
+                caution(text)
 
 
 def _level_of_caller() -> int:

@@ -136,6 +136,9 @@ class HWBS(Lognormal):
             [index, forward + self.sigma_r * (slope * shocks[0] + rest * shocks[1])]
         ), bond
 
+    def bond_shares_at(self, time: float, state: Array, terms: Array) -> Array:
+        return self._bond_share_at(time, state[1], terms[:, None])
+
     def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
         reversion = Reversion(self.a)
         # The noise in the log index and in the integrated short rate, by date.

@@ -151,6 +151,13 @@ class Market(ABC):
     def shock_count(self) -> int:
         return 1
 
+    def bond_shares_at(self, time: float, state: Array, terms: Array) -> Array:
+        """The prices at `time` of bonds with `terms` to run, over their forward prices today.
+
+        There is a row for each term, and a column for each path of `state` or one for all.
+        """
+        return (self.bond_share(time + terms) / self.bond_share(floats(time)))[:, None]
+
     def state_today(self) -> Array:
         """The first column of the state that `advance` steps on."""
         return np.ones(1)

@@ -118,6 +118,12 @@ class MMM(Market):
             return index[None], surviving
         return np.where(uniform < surviving, index, _ABSORBED)[None], 1.0
 
+    def bond_shares_at(self, time: float, state: Array, terms: Array) -> Array:
+        if self.pricing != "fair":
+            return np.ones((terms.size, 1))
+        ticks = self.clock(time + terms) - self.clock(floats(time))
+        return -np.expm1(-state[0] / np.maximum(2 * ticks[:, None], 1e-200))
+
     def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
         discounted = np.empty((paths, times.size))
         level = np.ones(paths)

@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Callable
 from typing import TypeVar
 
+from xlva.cautions import caution, gathering_cautions
 from xlva.tabular.cells import Cells
 
 _Read = TypeVar("_Read")
@@ -17,8 +18,9 @@ def cached_by_value(read: Callable[[Cells], _Read]) -> Callable[[Cells], _Read]:
 
     # A pickle is the quickest key that tells TRUE from 1 and follows edits to a list.
     @functools.lru_cache(maxsize=_MOST_ENTRIES)
-    def read_pickled(cells: bytes) -> _Read:
-        return read(pickle.loads(cells))
+    def read_pickled(cells: bytes) -> tuple[_Read, list[str]]:
+        with gathering_cautions() as cautions:
+            return read(pickle.loads(cells)), cautions
 
     @functools.wraps(read)
     def read_cells(cells: Cells) -> _Read:
@@ -28,6 +30,11 @@ def cached_by_value(read: Callable[[Cells], _Read]) -> Callable[[Cells], _Read]:
             pickled = pickle.dumps(cells)
         except (pickle.PicklingError, TypeError, AttributeError):
             return read(cells)
-        return read_pickled(pickled) if len(pickled) <= _MOST_BYTES else read(cells)
+        if len(pickled) > _MOST_BYTES:
+            return read(cells)
+        result, cautions = read_pickled(pickled)
+        for text in cautions:
+            caution(text)
+        return result
 
     return read_cells

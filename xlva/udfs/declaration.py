@@ -102,7 +102,7 @@ def cell_function(function: _Function) -> _Function:
 
     @functools.wraps(function)
     def call(*args: Any, **kwargs: Any) -> Result:
-        with gathering_cautions():  # A cell has nowhere to show a warning.
+        with gathering_cautions():  # A cell has nowhere to show one, but VA_CHECK does.
             return function(*args, **kwargs)
 
     # xlwings would take the type hints for converters.
