@@ -22,12 +22,13 @@ RELEASED, ADDED = (
 # How markets, lives and contracts talk to pricing. These may change.
 INTERNAL = set(
     """account_today advance as_base as_contract at base_for base_terms base_today bases
-    bond_elasticity bond_share bond_shares_at clock closed contract_terms contractual_amount dates deductions
-    diffusion discount_factor equity_variance expected_growth final_payment final_terms for_accounts
-    for_life hazard index_worth jumps kind kinks lapse_rate later lifespan of option other_pricing
-    planned_withdrawals random_walk received sample sample_factors shock_count state_today states
-    step steps_a_year surrender_charge survivors unchecked variance volatilities volatility_paths
-    fund_count watched_bases with_arrays with_rates with_volatilities""".split()
+    bond_elasticity bond_share bond_shares_at clock closed contract_terms
+    contractual_amount dates deductions diffusion discount_factor equity_variance
+    expected_growth final_payment final_terms for_accounts for_life fund_count hazard
+    index_worth jumps kind kinks lapse_rate later lifespan of option other_pricing
+    planned_withdrawals random_walk received sample sample_factors shock_count
+    state_today states step steps_a_year surrender_charge survivors unchecked variance
+    volatilities volatility_paths watched_bases with_arrays with_rates with_volatilities""".split()
 )
 
 
