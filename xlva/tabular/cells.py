@@ -13,7 +13,7 @@ import numpy as np
 
 from xlva.errors import InputError, check_shapes, short_repr, unknown
 from xlva.numerics.arrays import Values
-from xlva.tabular.numerals import amount_numeral, numeral, tenor_numeral
+from xlva.tabular.numerals import amount_numeral, is_money, numeral, tenor_numeral
 
 
 class Frame(Protocol):
@@ -168,8 +168,11 @@ def as_tenor(cell: Cell) -> float | None:
 
 
 def number(name: str, cell: Cell) -> float:
-    value = as_number(cell)
-    if value is not None:
+    if type(cell) is float:
+        return cell
+    if is_money(cell):
+        raise InputError(f"{name} is {short_repr(cell)}, but is not money. Enter a plain number.")
+    if (value := as_number(cell)) is not None:
         return value
     if cell is None:
         raise InputError(f"{name} is blank. Enter a number.")
@@ -187,15 +190,21 @@ def number_or_zero(name: str, cell: Cell) -> float:
     return 0.0 if cell is None else number(name, cell)
 
 
+def years(name: str, cell: Cell) -> float:
+    """A number of years, or a tenor such as 10Y or "18 months"."""
+    value = as_tenor(cell)
+    return number(name, cell) if value is None else value
+
+
 def years_or_life(name: str, cell: Cell) -> float:
     """Infinite for "life"."""
     if not isinstance(cell, str):
         return number(name, cell)
     if key(cell) in ("life", "wholelife"):
         return math.inf
-    if (years := numeral(cell)) is None:
+    if (value := tenor_numeral(cell)) is None:
         raise InputError(f'{name} is {short_repr(cell)}. Enter a number of years, or "life".')
-    return years
+    return value
 
 
 def grid(name: str, cells: Cells, read: Callable[[str, Cell], float] = number) -> Values:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from xlva.errors import InputError, short_repr
 from xlva.tabular.cells import Cell, Rows, across, amount, as_number, filled, key, number
+from xlva.tabular.numerals import has_unit as has_unit
 
 MOST_SERIES_CELLS = 500_000
 
@@ -95,10 +96,6 @@ def unit_of(*texts: str) -> int:
 def least_top_rate(unit: int, oldest: float) -> float:
     """No table has q below 1 per mille at 70, 0.1 at 40, or 0.02 at all."""
     return 1 if unit == 100 or oldest >= 70 else 0.1 if oldest >= 40 else 0.02
-
-
-def has_unit(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower().endswith(("%", "\N{PER MILLE SIGN}", "bp", "bps"))
 
 
 def heads_labels(cell: Cell, label_name: str) -> bool:
