@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from xlva.numerics.arrays import Array, Values
+from xlva.numerics.roots import find_roots
 
 CALL, PUT = 1, -1
 VALUE, DELTA, GAMMA = 0, 1, 2
@@ -29,13 +30,15 @@ def black(side: Values, order: int, spot: Array, strike: Array, deviation: Array
 
 def implied_deviation(time_value: Array, spot: Array, strike: Array) -> Array:
     """The deviation at which the out-of-the-money option is worth `time_value`; NaN for none."""
-    from scipy.optimize.elementwise import find_root
+    given = np.broadcast_arrays(time_value, spot, strike)
+    prices, spots, strikes = map(np.ravel, given)
 
-    def excess(deviation: Array, time_value: Array, spot: Array, strike: Array) -> Array:
+    def excess(deviation: Array, which: Array) -> Array:
+        spot, strike = spots[which], strikes[which]
         value = black(np.where(strike > spot, CALL, PUT), VALUE, spot, strike, deviation)
-        return np.log(np.maximum(value, TINY)) - np.log(np.maximum(time_value, TINY))
+        return np.log(np.maximum(value, TINY)) - np.log(np.maximum(prices[which], TINY))
 
-    found = find_root(excess, (1e-12, 40.0), args=(time_value, spot, strike))
+    found = find_roots(excess, prices.size, (1e-12, 40)).x.reshape(given[0].shape)
     # Next to its upper bound a price no longer tells volatilities apart.
     telling = (time_value > TINY) & (time_value < np.minimum(spot, strike) * (1 - 1e-11))
-    return np.where(found.success & telling, found.x, np.nan)
+    return np.where(telling, found, np.nan)

@@ -9,26 +9,21 @@ import numpy as np
 from xlva.contracts import FEE, Contract
 from xlva.errors import InputError
 from xlva.numerics.arrays import Array
+from xlva.numerics.roots import find_roots
 
 _HIGHEST = float(np.nextafter(FEE.high, 0))
 
 
 def fair_fee(contract: Contract, net: Callable[[Contract], Array], tolerance: float) -> Array:
     """The fee at which `net`, which falls as the fee rises, is 0."""
-    from scipy.optimize.elementwise import find_root
-
     shape = contract.shape
 
     def net_at(fee: Array, cell: Array) -> Array:
         return net(contract.at(cell).unchecked(fee=fee))
 
-    cells = np.arange(np.prod(shape, dtype=int))
-    found = find_root(
-        net_at, (0.0, _HIGHEST), args=(cells,), tolerances={"xatol": tolerance, "xrtol": 1e-12}
-    )
-    if not found.success.all():
-        without_fee, at_highest = (values[~found.success][0] for values in found.f_bracket)
-        raise _no_fair_fee(without_fee, at_highest)
+    found = find_roots(net_at, int(np.prod(shape)), (0, _HIGHEST), tolerance, relative=1e-12)
+    if (failed := np.isnan(found.x)).any():
+        raise _no_fair_fee(found.at_low[failed][0], found.at_high[failed][0])
     # With no time left to earn in, every fee is a root.
     return np.where(contract.term == 0, 0, found.x.reshape(shape))
 
