@@ -25,6 +25,7 @@ INTERNAL = set(
     bond_elasticity bond_share bond_shares_at clock closed contract_terms
     contractual_amount dates deductions diffusion discount_factor equity_variance
     expected_growth final_payment final_terms for_accounts for_life fund_count hazard
+    half_noncentrality jump_shares nu option_before_expiry
     index_worth jumps kind kinks lapse_rate later lifespan of option other_pricing
     planned_withdrawals random_walk received sample sample_factors shock_count
     state_today states step steps_a_year surrender_charge survivors unchecked variance

@@ -40,7 +40,7 @@ from xlva.contracts import (
 )
 from xlva.errors import InputError
 from xlva.lives import ConstantForce, DeMoivre, Gompertz, Life, Makeham, StochasticGompertz, Table
-from xlva.markets import HWBS, MMM, BlackScholes, Curve, Jump, Market, OneJump
+from xlva.markets import CEV, HWBS, HWMMM, MMM, BlackScholes, Curve, Jump, Market, OneJump
 from xlva.pricing import Valuation
 from xlva.risk.backtest import Backtest
 from xlva.risk.greeks import Greeks
@@ -71,8 +71,10 @@ GMWBValuation = Valuation
 __version__ = "0.1.0"
 
 __all__ = [
+    "CEV",
     "GMWB",
     "HWBS",
+    "HWMMM",
     "MMM",
     "Backtest",
     "Benefit",

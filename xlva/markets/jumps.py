@@ -12,9 +12,10 @@ from scipy.special import gammaln, ndtr, ndtri, pdtrc, xlogy
 
 from xlva.errors import InputError, Limits
 from xlva.markets.black import black
-from xlva.markets.curve import Curve
+from xlva.markets.curve import Curve, stepwise
 from xlva.markets.lognormal import Lognormal
 from xlva.markets.market import Sample
+from xlva.markets.mixtures import Mixture, averaged
 from xlva.markets.random_walk import Step
 from xlva.numerics.arrays import Array, Values, floats
 from xlva.numerics.mesh import Mesh
@@ -29,7 +30,6 @@ HORIZON = Limits(0, 200, open_low=True)
 
 # Branches less likely than exp(-this), in cash and in index terms, are left out.
 _UNLIKELY = 45.0
-_PRICES_AT_A_TIME = 500_000
 # Of the log index. Much beyond it, exp overflows.
 _LARGEST_MOVE = 600.0
 # The one jump comes later than this, on its own clock, too rarely for a payoff's kink to count.
@@ -57,20 +57,14 @@ class Jumping(Lognormal):
 
     def option(self, side: int, order: int, spot: Array, strike: Array, term: Array) -> Array:
         """Black-Scholes prices, averaged over the jumps (3.7)."""
-        spot, strike, term = np.broadcast_arrays(spot, strike, term)
-        result = np.empty(term.shape)
-        by_term = np.argsort(term, axis=None)
-        firsts = np.flatnonzero(np.diff(term.flat[by_term], prepend=-1))
-        for cells in np.split(by_term, firsts)[1:]:
-            step = self.step(0.0, term.flat[cells[0]], self.states(0, 0))
-            today = step.origin == 0
+
+        def at_term(time: float) -> Mixture:
+            step = self.step(0.0, time, self.states(0, 0))
+            today, deviation = step.origin == 0, floats(step.deviation)
             weight, discount = step.weight[today], step.discount[today]
-            for part in np.array_split(cells, 1 + cells.size * weight.size // _PRICES_AT_A_TIME):
-                spots, strikes = spot.flat[part][:, None], strike.flat[part][:, None] * discount
-                result.flat[part] = (
-                    black(side, order, spots, strikes, floats(step.deviation)) @ weight
-                )
-        return result
+            return weight, lambda s, k: black(side, order, s, k * discount, deviation)
+
+        return averaged(at_term, spot, strike, term)
 
     def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
         index, volatility, deflator = super().sample(times, paths, random)
@@ -141,6 +135,11 @@ class Jump(Jumping):
                 log_factor + thresholds.searchsorted(shock) * np.log1p(size) - expected * size
             )
         return super().advance(state, start, end, shocks)[0] * np.exp(log_factor), 1.0
+
+    def jump_shares(self) -> dict[float, float]:
+        variances = {size: rate * size**2 for rate, size in self._kinds() if rate * size**2}
+        total = float(stepwise(self.vol, np.zeros(()))) ** 2 + sum(variances.values())
+        return {size: variance / total for size, variance in variances.items()}
 
     def _kinds(self) -> tuple[tuple[float, float], ...]:
         """Up and down jumps are independent Poisson processes (Lemma 1)."""

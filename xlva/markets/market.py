@@ -232,6 +232,11 @@ class Market(ABC):
         """The transition law, if the index is the market's only state."""
         return None
 
+    def jump_shares(self) -> dict[float, float] | None:
+        """Each size of jump, with its share in the variance of the index's next move. None if a
+        hedge in the index is not offered, as where the index is not the market's only state."""
+        return {} if self.diffusion() else None
+
     def random_walk(self) -> RandomWalk | None:
         """The law of the index's returns, if they do not depend on its level."""
         return None

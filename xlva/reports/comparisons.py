@@ -22,9 +22,11 @@ Outcome = float | str
 
 _PRICINGS = "Fair against risk-neutral"
 _ABOUT_PRICINGS = (
-    "Both are under the minimal market model. The fair price is the cost of the cheapest hedge. "
-    "The risk-neutral formula adds a part that this hedge does not need, which grows with the term."
+    "Both are under the model {}. The fair price is the cost of the cheapest hedge. The "
+    "risk-neutral formula adds a part that this hedge does not need, whose share grows with the "
+    "term."
 )
+_WHERE_THEY_PART = "The two part under model=MMM, model=CEV and model=HWMMM."
 _ABOUT_STRESSES = (
     "Each scenario strikes today, alone, and lasts. A rise is a loss to the insurer. Fees and "
     "assets are left out, so this is not a capital requirement."
@@ -53,7 +55,7 @@ def pricings(
         lead = f"Under the model {market.model}, fair and risk-neutral prices are the same."
         if pricing == "actuarial":
             lead = "These figures are neither: they are expected losses under the real-world drift."
-        return Comparison(Section(SUMMARY, _PRICINGS, f"{lead} The two part under model=MMM."))
+        return Comparison(Section(SUMMARY, _PRICINGS, f"{lead} {_WHERE_THEY_PART}"))
     if isinstance(costs, str):
         lead = f"Fair and risk-neutral prices cannot be compared. {costs}"
         return Comparison(Section(SUMMARY, _PRICINGS, lead), warnings=[lead])
@@ -76,7 +78,8 @@ def pricings(
         line("Total", fair, neutral) if total else None,
         Chart("Cost of the guarantees, fair and risk-neutral", "Present value", (1, 2)),
     )
-    return Comparison(Section(SUMMARY, _PRICINGS, finding, table, [_ABOUT_PRICINGS]), finding)
+    about = _ABOUT_PRICINGS.format(market.model)
+    return Comparison(Section(SUMMARY, _PRICINGS, finding, table, [about]), finding)
 
 
 def stresses(

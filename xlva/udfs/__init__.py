@@ -17,7 +17,18 @@ from xlva.udfs.fits import (
 )
 from xlva.udfs.hedges import VA_DECREMENTS, VA_HEDGE
 from xlva.udfs.lives import VA_SURVIVAL, VA_TABLE
-from xlva.udfs.markets import VA_BS, VA_CALL, VA_HWBS, VA_JUMP, VA_MMM, VA_PUT, VA_SWAPTION, VA_ZCB
+from xlva.udfs.markets import (
+    VA_BS,
+    VA_CALL,
+    VA_CEV,
+    VA_HWBS,
+    VA_HWMMM,
+    VA_JUMP,
+    VA_MMM,
+    VA_PUT,
+    VA_SWAPTION,
+    VA_ZCB,
+)
 from xlva.udfs.portfolios import VA_PORTFOLIO
 from xlva.udfs.riders import VA_GMAB, VA_GMDB
 from xlva.udfs.risk import VA_GREEKS, VA_STRESS
@@ -35,6 +46,7 @@ __all__ = [
     "VA_BACKTEST",
     "VA_BS",
     "VA_CALL",
+    "VA_CEV",
     "VA_CHECK",
     "VA_DECREMENTS",
     "VA_EXIT_TIME",
@@ -53,6 +65,7 @@ __all__ = [
     "VA_GREEKS",
     "VA_HEDGE",
     "VA_HWBS",
+    "VA_HWMMM",
     "VA_INDIFFERENCE",
     "VA_JUMP",
     "VA_MMM",

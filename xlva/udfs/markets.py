@@ -9,30 +9,85 @@ import numpy as np
 from xlva.errors import InputError
 from xlva.inputs.market_data.markets import market_text, read_market
 from xlva.inputs.schedules import read_curve
-from xlva.markets import HWBS, MMM, BlackScholes, Jump
+from xlva.markets import CEV, HWBS, HWMMM, MMM, BlackScholes, Jump
 from xlva.markets import Market as Model
+from xlva.markets.benchmark import PRICINGS
 from xlva.numerics.arrays import Values
 from xlva.tabular.cells import Cells, amount, check_broadcast, grid, number_or_zero, word
 from xlva.udfs.arguments import Market, OptionOutput, Rate, Spot, Strike, Vol, Years
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import spill
 
+Eta = Annotated[Cells, "The net growth rate of the discounted index, a year."]
+NormalisedIndex = Annotated[Cells, "The normalised index today. Volatility today is 1/sqrt(y0)."]
+Pricing = Annotated[Cells, "fair (default) or risk_neutral."]
+Reversion = Annotated[Cells, "The short rate's speed of mean reversion. It may be 0."]
+RateVolatility = Annotated[Cells, "The short rate's volatility."]
+
 
 @cell_function
-def VA_MMM(
-    eta: Annotated[Cells, "The net growth rate of the discounted index, a year."],
-    y0: Annotated[Cells, "The normalised index today. Volatility today is 1/sqrt(y0)."],
-    rate: Rate,
-    pricing: Annotated[Cells, "fair (default) or risk_neutral."] = None,
-) -> Result:
+def VA_MMM(eta: Eta, y0: NormalisedIndex, rate: Rate, pricing: Pricing = None) -> Result:
     """The minimal market model, as settings text for any market argument.
 
     >>> VA_MMM(0.05, 20, 0.05)
     'model=MMM; eta=0.05; y0=20; rate=0.05'
     """
-    curve, rule = read_curve("rate", rate), word("pricing", pricing, ("fair", "risk_neutral"))
+    curve, rule = read_curve("rate", rate), word("pricing", pricing, PRICINGS)
     return _texts(
         lambda eta, y0: MMM(eta, y0, curve, rule), eta=grid("eta", eta), y0=grid("y0", y0)
+    )
+
+
+@cell_function
+def VA_CEV(
+    vol: Annotated[Cells, "The index's volatility today."],
+    exponent: Annotated[
+        Cells, "From -1 to 0.95. Volatility moves as the index to the power exponent - 1."
+    ],
+    rate: Rate,
+    eta: Annotated[
+        Cells,
+        "A net growth rate: volatility then follows the discounted index over exp(eta t). "
+        "Blank or 0: it follows the index itself.",
+    ] = None,
+    pricing: Pricing = None,
+) -> Result:
+    """The modified constant elasticity of variance model, as settings text for any market argument.
+
+    With `eta` and an exponent of 0.5 it is the minimal market model at y0 = 1/vol^2.
+
+    >>> VA_CEV(0.2, 0.25, 0.05)
+    'model=CEV; vol=0.2; exponent=0.25; rate=0.05'
+    """
+    curve, rule = read_curve("rate", rate), word("pricing", pricing, PRICINGS)
+    return _texts(
+        lambda vol, exponent, eta: CEV(vol, exponent, curve, eta or None, rule),
+        vol=grid("vol", vol),
+        exponent=grid("exponent", exponent),
+        eta=grid("eta", eta, number_or_zero),
+    )
+
+
+@cell_function
+def VA_HWMMM(
+    eta: Eta,
+    y0: NormalisedIndex,
+    rate: Rate,
+    a: Reversion,
+    sigma_r: RateVolatility,
+    pricing: Pricing = None,
+) -> Result:
+    """The minimal market model with Hull-White rates, as settings text for any market argument.
+
+    >>> VA_HWMMM(0.05, 20, 0.05, 0.0151, 0.009)
+    'model=HWMMM; eta=0.05; y0=20; rate=0.05; a=0.0151; sigma_r=0.009'
+    """
+    return _texts(
+        partial(HWMMM, rate=read_curve("rate", rate), pricing=word("pricing", pricing, PRICINGS)),
+        eta=grid("eta", eta),
+        y0=grid("y0", y0),
+        a=grid("a", a),
+        sigma_r=grid("sigma_r", sigma_r),
     )
 
 
@@ -62,8 +117,8 @@ def VA_BS(
 def VA_HWBS(
     vol: Vol,
     rate: Rate,
-    a: Annotated[Cells, "The short rate's speed of mean reversion. It may be 0."],
-    sigma_r: Annotated[Cells, "The short rate's volatility."],
+    a: Reversion,
+    sigma_r: RateVolatility,
     rho: Annotated[Cells, "The correlation of the index with the short rate. Default 0."] = None,
 ) -> Result:
     """Black-Scholes with Hull-White interest rates, as settings text for any market argument.
@@ -171,7 +226,7 @@ def VA_SWAPTION(
     check_broadcast(**terms)
     model = read_market(market)
     if not isinstance(model, HWBS):
-        raise InputError(f"market is model={model.model}, whose rates never move. Use model=HWBS.")
+        raise InputError(f"market is model={model.model}, which has no swaptions. Use model=HWBS.")
     return spill(model.swaption(**terms, kind=word("kind", kind, ("payer", "receiver"))))
 
 
