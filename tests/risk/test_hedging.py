@@ -33,6 +33,45 @@ def test_value_and_index_agree_with_the_valuation(market, rider, valuation, roll
     assert above[1] == pytest.approx(85 * VA_GREEKS(rider, *policy, 0, options, "delta"), rel=1e-4)
 
 
+JUMPS = xlva.Jump(vol=0.15, rate=0.05, intensity=0.2, up=0.1, down=-0.4, p_up=0.3)
+
+
+def test_under_jumps_the_holding_is_not_delta():
+    figures = dict(VA_HEDGE("GMAB", 100, 65, 5, JUMPS, "none", 0, 0, 1, "claim=guarantee", "all"))
+    assert figures["index"] == pytest.approx(-27.9294, abs=1e-4)
+    assert JUMPS.delta(100, 100, 5) == pytest.approx(-0.2019, abs=1e-6)
+    assert figures["index"] + figures["cash"] == pytest.approx(JUMPS.put(100, 100, 5))
+    assert figures["risk"] == figures["superhedge"] == "not offered"
+
+
+@pytest.mark.parametrize("market", [JUMPS, JUMPS.but(vol=xlva.Curve([1, 3], [0.1, 0.3]))])
+def test_under_jumps_the_holding_leaves_the_least_variance_over_a_short_step(market):
+    step, (shocks, weights) = 1e-5, np.polynomial.hermite_e.hermegauss(9)
+    chances = np.outer([1 - 0.2 * step, 0.06 * step, 0.14 * step], weights / weights.sum()).ravel()
+    diffusion = np.exp(market.volatilities()[0] * np.sqrt(step) * shocks)
+    returns = np.outer([1, 1.1, 0.6], diffusion).ravel()
+    policy = contract(8, death=Rollup(0.02), fee=0.01, account=90)
+    values = xlva.value(policy.but(account=90 * returns), market, LAW).guarantee
+    slope = np.polyfit(returns, values, 1, w=np.sqrt(chances))[0]
+    assert xlva.hedge(policy, market, LAW, claim="guarantee").index == pytest.approx(
+        slope, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("market", "same"),
+    [
+        (JUMPS.but(intensity=0), "model=BS; vol=0.15; rate=0.05"),
+        (xlva.CEV(8**-0.5, 0.5, 0.04, eta=0.05), MMM),
+    ],
+)
+def test_a_special_case_has_the_same_hedge(market, same):
+    policy = contract(8, death=Rollup(0.02))
+    assert xlva.hedge(policy, market, LAW).index == pytest.approx(
+        xlva.hedge(policy, same, LAW).index
+    )
+
+
 def test_whole_life_closes_the_table():
     def hedge(term, last_q):
         table = [[90, 0.2], [91, 0.3], [92, last_q]]
@@ -296,6 +335,9 @@ def test_decrements_read_their_rates_from_a_table():
         ({"rider": "GMWB"}, "GMDB, GMAB"),
         ({"market": "model=OneJump; vol=0.2; rate=0; size=-0.2; horizon=20"}, "model=BS"),
         ({"market": f"{BS}; drift=0.07; pricing=actuarial"}, "model=MMM"),
+        ({"market": "model=HWMMM; eta=5%; y0=20; rate=0; a=0.1; sigma_r=1%"}, "index alone"),
+        ({"market": JUMPS}, "another output"),
+        ({"market": xlva.CEV(0.2, 0, 0), "options": "guarantee=ratchet"}, "guarantee=rollup"),
         ({"mortality": f"{LAW}; k=0.5; gamma=0.02; sigma=0.03"}, "independently"),
         ({"options": "frequency=12"}, "continuous time"),
         ({"options": "surrender_charges=5% 4%"}, "not a setting of this hedge"),

@@ -15,7 +15,7 @@ from xlva.inputs.hedges import HedgedGroup
 from xlva.numerics.arrays import Values, plain
 from xlva.pricing.engines.engine import MOST_RUNS
 from xlva.risk.hedging import Benefit, Claim, Hedge
-from xlva.risk.hedging.hedge import check_complete
+from xlva.risk.hedging.hedge import check_hedgeable
 from xlva.risk.textbook.indifference import indifference
 from xlva.risk.textbook.quantile import quantile_capital
 from xlva.risk.textbook.tree import Tree, game_value
@@ -33,7 +33,7 @@ def hedge(
 ) -> Hedge:
     """The risk-minimising hedge of a contract in continuous time: of the whole "benefit" that
     `value` counts, or of the "guarantee" above the account."""
-    check_complete(model := market_of(market))
+    check_hedgeable(model := market_of(market))
     return Hedge(Claim.of_riders(contract, model, life_of(mortality), claim), lives)
 
 

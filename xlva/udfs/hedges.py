@@ -9,10 +9,11 @@ from xlva.inputs.decrements import read_decrements
 from xlva.inputs.hedges import ACCOUNT_OPTIONS, HedgedGroup, read_group
 from xlva.inputs.market_data.markets import read_market
 from xlva.risk.hedging import HEDGE_OUTPUTS, Benefit, Hedge
+from xlva.risk.hedging.hedge import NoFigureError
 from xlva.tabular.cells import Cells, word
 from xlva.udfs.arguments import Age, Fee, Market, Mortality, Premium, RollupRate, Term, Years
 from xlva.udfs.declaration import Result, cell_function
-from xlva.udfs.results import figures, one_contract, spill
+from xlva.udfs.results import one_contract, spill
 
 HedgedRider = Annotated[Cells, "GMDB or GMAB."]
 Lives = Annotated[Cells, "The number of like, independent lives in the group. Default 1."]
@@ -38,11 +39,11 @@ def VA_HEDGE(
     output: Annotated[Cells, "value (default), index, cash, risk, superhedge or all."] = None,
 ) -> Result:
     """The risk-minimising hedge of a death or maturity benefit for a group of lives, in continuous
-    time, under Black-Scholes or the MMM.
+    time, under Black-Scholes, the MMM, the CEV model or jumps.
 
     `index` and `cash` are the money held in each. `risk` is the standard deviation of the costs
     that random deaths leave. The claim is the whole benefit, or with `claim=guarantee` the part
-    above the account.
+    above the account. `risk` and `superhedge` need Black-Scholes or the MMM.
 
     >>> VA_HEDGE("GMAB", 100, 65, 15, "model=BS; vol=20%; rate=5%", "law=constant; force=2%",
     ...          0.025, 0, 1000)
@@ -113,4 +114,11 @@ def _report(
     hedge = hedge_of(group.contract, float(group.lives))
     if wanted == "legs":
         return [[name, spill(value)] for name, value in hedge.legs.items()]
-    return figures(hedge, HEDGE_OUTPUTS)
+    return [[name, _figure(hedge, name)] for name in HEDGE_OUTPUTS]
+
+
+def _figure(hedge: Hedge, name: str) -> Result:
+    try:
+        return spill(getattr(hedge, name))
+    except NoFigureError:
+        return "not offered"

@@ -16,6 +16,7 @@ from xlva.numerics.arrays import Array, floats, over_time, unwrap_numbers
 from xlva.pricing import Valuation
 from xlva.pricing.caching import is_unchanging
 from xlva.pricing.decrements import exits, life_for, term_in_years
+from xlva.pricing.engines.analytic.lock_ins import has_lock_in_method
 from xlva.pricing.engines.analytic.shortfall import account_worth, shortfall
 from xlva.pricing.engines.engine import Scope
 
@@ -81,6 +82,7 @@ class Claim:
         check_choice("claim", claim, CLAIMS)
         _check_contract(contract)
         _check_benefits(contract, benefits)
+        _check_lock_ins(market, benefits)
         closed = (
             (name, replace(each, rates=each.rates and life_for(contract, each.rates)))
             for name, each in benefits.items()
@@ -202,6 +204,16 @@ def _check_benefits(contract: Contract, benefits: Mapping[str, Benefit]) -> None
     # Closing a table of invalidity would make everyone an invalid at its last age.
     if causes > 1 and contract.for_life:
         raise InputError('term is "life", but several decrements need a term in years. State it.')
+
+
+def _check_lock_ins(market: Market, benefits: Mapping[str, Benefit]) -> None:
+    guarantees = (benefit.guarantee for benefit in benefits.values() if benefit.share)
+    if not has_lock_in_method(market) and any(x and x.as_base().locks_in for x in guarantees):
+        raise InputError(
+            f"Under model={market.model} a ratchet or reset is projected in steps, but this hedge "
+            "is in continuous time. Use guarantee=rollup or another market, or take the delta "
+            "from VA_GREEKS."
+        )
 
 
 def cached_for_claim(work_out: Callable[..., _Result]) -> Callable[..., _Result]:
