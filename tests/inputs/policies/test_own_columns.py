@@ -113,7 +113,7 @@ def test_a_frame_keeps_its_index_and_ids_and_is_left_alone():
 
 @pytest.mark.parametrize(
     "heading",
-    ["acount", "Account Val", "fees", "lapses", "roll up rte", "gmbd", "bsae", "elapsed (months)",
+    ["acount", "Account Val", "fees", "lapses", "roll up rte", "gmbd", "bsae", "elapsed (days)",
      "annual fee", "guarantee", "frequncy", "issue dt"],
 )  # fmt: skip
 def test_a_likely_slip_in_a_heading_is_refused(heading):

@@ -10,12 +10,13 @@ from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.mortality.words import BOTH
 from xlva.inputs.policies.batches import Batch, Rows
 from xlva.inputs.policies.columns import Columns
-from xlva.inputs.policies.headings import GAN_VALDEZ, LAYOUTS
+from xlva.inputs.policies.headings import GAN_VALDEZ, LAYOUTS, YEAR_COLUMNS
 from xlva.inputs.policies.ids import Repeats, check_ids
 from xlva.inputs.policies.layouts import ASSUMPTIONS, READERS
 from xlva.inputs.policies.lives import sex_named
 from xlva.inputs.policies.options import BookOptions
-from xlva.inputs.policies.sources import Piece, open_source
+from xlva.inputs.policies.pieces import Piece
+from xlva.inputs.policies.sources import open_source
 from xlva.inputs.policies.spellings import Spellings
 from xlva.inputs.policies.terms import completed
 from xlva.lives import Life
@@ -44,6 +45,7 @@ class Book:
         self.lives, self.terms = options.adjusted(lives), usual | options.terms
         self.size, self.index = self._source.size, self._source.index
         self._spellings, self._repeats = Spellings(self._headings, options), Repeats()
+        self._spans: dict[str, tuple[float, float]] = {}
         self._counted: Counter[str] = Counter()
         self._read, self._ids_differ = 0, False
 
@@ -65,25 +67,41 @@ class Book:
     def notes(self) -> list[str]:
         """What was assumed, and what deserves a look."""
         headings = self._headings
-        notes = list(ASSUMPTIONS[headings.layout])
-        if headings.ignored:
-            notes.append(f"These columns are not used: {', '.join(headings.ignored)}.")
+        notes = [*ASSUMPTIONS[headings.layout], *self._source.notes]
+        notes.append(f"Columns read: {', '.join(map(self._described, headings.places))}.")
+        if self._spans:
+            ages, terms = (f"{_years(low)} to {_years(high)}" for low, high in self._spans.values())
+            notes.append(f"Ages run from {ages}, and the years left from {terms}.")
         if "id" not in headings.places:
             notes.append("There is no id column, so the policies are numbered from 1.")
         if "sex" in headings.places and self._sexes == [BOTH]:
             notes.append("One mortality is used for both sexes.")
         if (order := self._spellings.order) and not self._options.dates:
             notes.append(f"Dates are read {'day' if order == 'dmy' else 'month'} first.")
-        notes += [text.format(rows(count)) for text, count in self._counted.items() if count]
+        notes += [
+            text.replace("{}", rows(count), 1) for text, count in self._counted.items() if count
+        ]
         if self._repeats.count:
             where, first = rows(self._repeats.count), short_repr(self._repeats.example)
             notes.append(f"An earlier id is repeated in {where}, first {first}. Each is valued.")
         return notes
 
+    def _described(self, name: str) -> str:
+        typed, unit = self._headings.typed(name), self._headings.unit(name).name
+        if name in YEAR_COLUMNS:
+            unit = unit or "years"
+        elif name in ("rollup", "fee", "fund_fee", "lapse"):
+            unit = unit or "decimals"
+        source = "" if typed.lower() == name.lower() else f" from {short_repr(typed)}"
+        return f"{name}{source}{f' in {unit}' if unit else ''}"
+
     def _check_fit(self) -> None:
         layout = self._headings.layout
         if self._sexes != [BOTH] and "sex" not in self._headings.places:
-            raise InputError("mortality is by sex, but the policies have no column sex. Add it.")
+            raise InputError(
+                "mortality is by sex, but the policies have no column sex. Add it, or say which it "
+                "is with an option such as columns=HEADING:sex."
+            )
         for name in self._options.terms:
             if name in LAYOUTS[layout].gives or (layout, name) == (GAN_VALDEZ, "rollup"):
                 raise InputError(f"options: the {layout} layout has its own {name}. Leave it out.")
@@ -109,6 +127,9 @@ class Book:
             return values if good.size == piece.size else values[good]
 
         terms = {name: of_good_rows(values) for name, values in terms.items()}
+        for name in ("age", "term") if good.size else ():
+            low, high = self._spans.get(name, (np.inf, 0))
+            self._spans[name] = min(low, terms[name].min()), max(high, terms[name].max())
         count, life = terms.pop("count"), terms.pop("life")
         ids = np.arange(first, first + piece.size) if piece.ids is None else piece.ids
         return Rows(ids, good, terms, count, life, columns.reasons)
@@ -127,6 +148,10 @@ class Book:
         codes = columns.codes("sex", read)
         columns.reject(codes < 0, "sex is blank, and mortality is by sex. Enter it.")
         return codes
+
+
+def _years(years: float) -> str:
+    return "life" if years == np.inf else f"{years:.4g}"
 
 
 def rows(count: float) -> str:

@@ -1,18 +1,22 @@
 """Which column of a table of policies is which."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 from xlva.contracts.terms import ALL_TERMS
-from xlva.errors import InputError, short_repr
+from xlva.errors import InputError, short_repr, unknown
+from xlva.inputs.column_names import as_typed, place_of
+from xlva.inputs.policies.options import BookOptions
 from xlva.tabular.cells import key
 from xlva.tabular.series import unit_of
-from xlva.tabular.text import words_of
+from xlva.tabular.text import unaccented
 
 OWN, LIFELIB, GAN_VALDEZ = "xlva", "lifelib", "Gan-Valdez"
 DATES = ("birth_date", "issue_date", "maturity_date", "valuation_date")
+FROM_ISSUE = ("issue_age", "policy_term", "elapsed_months")
+YEAR_COLUMNS = ("age", "term", "elapsed", "issue_age", "policy_term", "period")
 MOST_TITLE_ROWS = 100
 
 # The name of each column that is not a term of the contract, then its other spellings.
@@ -20,6 +24,10 @@ _OWN = """
     id policy_id policy policy_no policy_number pol_id contract_id point_id poind_id recordID
     sex gender
     count policy_count
+    riders
+    issue_age
+    policy_term
+    elapsed_months
     birth_date birth date_of_birth dob born birthday
     issue_date issue date_of_issue issued
     maturity_date maturity date_of_maturity matDate
@@ -34,26 +42,35 @@ _NAMES |= {
     for spelled in (name, *term.spellings)
     if name not in _NOT_COLUMNS
 }
-# A heading that is merely like one of these is refused. For rarer terms it must be very like.
-_USUAL = {"premium", "age", "term", "account", "base", "elapsed", "gmdb", "gmab", "rollup",
-          "period", "fee", "fund_fee", "lapse"}  # fmt: skip
-_FUND = re.compile(r"fund(value|fee|num)(\d+)")
+# Looser spellings, which count only where no other column has the name.
+_LIKELY = """
+    account contract_value accumulation_value accumulated_value policy_value account_balance
+    base guaranteed_amount guarantee_amount guaranteed_base
+    premium initial_premium initial_deposit purchase_payment
+    term years_to_maturity time_to_maturity years_remaining remaining_years outstanding_term
+    count number_of_policies no_of_policies
+    elapsed years_in_force years_since_issue elapsed_years duration_in_force
+    elapsed_months duration_mth duration_months duration_in_months months_in_force
+    issue_age age_at_issue age_at_entry entry_age
+    policy_term original_term term_at_issue
+    issue_date entry_date inception_date commencement_date
+"""
+_LIKELY_NAMES = {key(x): line.split()[0] for line in _LIKELY.splitlines() for x in line.split()}
+FUND = re.compile(r"fund(value|fee|num)(\d+)")
 _UNIT = re.compile(r"(?<=.)(in)?(years|yrs|pct|percent|bps?|pa|eur|usd|gbp|chf|cad|aud|jpy)$")
-# Columns that resemble ours by chance, and last words that make a column a label.
-_UNRELATED = {"country", "county", "date", "rate", "state", "agent", "fund"}
-_LABELS = {"name", "number", "no", "id", "code", "currency", "type", "status", "band", "group"}
-# Words that may well stand for one of our columns.
-_HINTS = {
-    "guarantee": "gmdb",
-    "rider": "gmdb",
-    "deathbenefit": "gmdb",
-    "maturitybenefit": "gmab",
-    "gmmb": "gmab",
-    "duration": "elapsed",
-    "weight": "count",
+_MONTHS = re.compile(r"(?<=.)(in)?(months|mths?)$")
+# The words for each unit, and how many of it make one of ours.
+_UNITS_OF_TIME = {
+    "months": (r"\b(months?|mths?|monate)\b", 12.0),
+    "days": (r"\b(days|tage)\b", 365.25),
+    "years": (r"\b(years?|yrs|jahre)\b", 1.0),
 }
-_STANDS_FOR = dict(zip(DATES, ("age", "elapsed", "term"), strict=False))
-_STANDS_FOR |= {number: day for day, number in _STANDS_FOR.items()}
+_UNITS_OF_MONEY = {
+    "thousands": (r"\b(thousands?|000s?|1000s?|k|k(eur|usd|gbp|chf)|teur|tsd)\b", 1e-3),
+    "millions": (r"\b(millions?|mn|mio|m|m(eur|usd|gbp|chf))$", 1e-6),
+}
+_MONEY = ("sum_assured", "premium_pp", "av_pp_init", "gbAmt")
+_UNITS_OF_RATE = {100: "percent", 1000: "per mille", 10_000: "basis points"}
 
 
 @dataclass(frozen=True)
@@ -66,13 +83,21 @@ class _Layout:
     gives: tuple[str, ...] = ()
 
 
-_ALL_GIVE = ("age", "term", "premium", "account", "base", "elapsed")
+_ALL_GIVE = ("age", "term", "premium", "account", "base", "elapsed", *FROM_ISSUE)
 _LIFELIB = ("age_at_entry", "policy_term", "sum_assured", "premium_pp")
 _GAN_VALDEZ = ("productType", "gbAmt", "baseFee", "riderFee")
 LAYOUTS = {
-    OWN: _Layout(("age or birth_date", "term or maturity_date", "premium or account and base")),
+    OWN: _Layout(
+        (
+            "age or birth_date or issue_age",
+            "term or maturity_date or policy_term",
+            "premium or account and base",
+        )
+    ),
     LIFELIB: _Layout(
-        _LIFELIB, (*_LIFELIB, "duration_mth", "av_pp_init", "premium_type"), (*_ALL_GIVE, *DATES)
+        _LIFELIB,
+        (*_LIFELIB, "duration_mth", "av_pp_init", "premium_type"),
+        (*_ALL_GIVE, "birth_date", "maturity_date"),
     ),
     GAN_VALDEZ: _Layout(
         (*_GAN_VALDEZ, *DATES[:3], "rollup", "FundValue1"),
@@ -83,91 +108,140 @@ LAYOUTS = {
 
 
 @dataclass(frozen=True)
+class Unit:
+    """`per` of it make a year, a rate of 1 or a unit of money. The options may have `stated` it."""
+
+    name: str = ""
+    per: float = 1
+    stated: bool = False
+
+
+@dataclass(frozen=True)
 class Headings:
-    """Where each column is, by name, and how it is headed."""
+    """
+    Attributes:
+        texts: The heading of each column, or for one that has none, "column 3".
+        places: Where each column that is used is, by our name for it.
+        stated: What the option `columns` says after the colon, by our name.
+        ignored: The places that the options say mean nothing to us.
+    """
 
     layout: str
+    texts: tuple[str, ...]
     places: dict[str, int]
-    typed: dict[str, str]
-    ignored: list[str]
+    stated: dict[str, str]
+    ignored: frozenset[int]
 
-    def unit(self, name: str) -> int:
-        return unit_of(self.typed[name].replace("_", " "))
+    def typed(self, name: str) -> str:
+        return self.texts[self.places[name]]
 
+    def unit(self, name: str) -> Unit:
+        if stated := _unit(name, self.stated.get(name, "")):
+            return replace(stated, stated=True)
+        return _unit(name, self.typed(name)) or Unit()
 
-def known_count(row: Sequence[object]) -> int:
-    """How many of the cells are headings of the layout that fits best."""
-    return max(len(set(_names(row, layout)) - {None}) for layout in LAYOUTS)
+    @property
+    def unused(self) -> dict[int, str]:
+        used = set(self.places.values())
+        return {place: text for place, text in enumerate(self.texts) if place not in used}
 
-
-def read_headings(row: Sequence[object], ignore: Collection[str]) -> Headings:
-    """`ignore` holds the keys of headings that the user says mean nothing to us."""
-    texts = ["" if cell is None or key(str(cell)) in ignore else str(cell) for cell in row]
-    layout = max(LAYOUTS, key=lambda each: len(set(_names(texts, each)) - {None}))
-    places: dict[str, int] = {}
-    others = []
-    for place, (text, name) in enumerate(zip(texts, _names(texts, layout), strict=True)):
-        if name is None:
-            others += [text] if text else []
-        elif name in places:
-            raise InputError(
-                f"{short_repr(texts[places[name]])} and {short_repr(text)} are both the column "
-                f"{name}. Rename or remove one."
-            )
-        else:
-            places[name] = place
-    for text in others:
-        _check_unknown(text, layout, places)
-    for need in LAYOUTS[layout].needs:
-        if not any(set(way.split(" and ")) <= set(places) for way in need.split(" or ")):
-            found = ", ".join(filter(None, texts[:20]))
-            raise InputError(f"There is no column {need}. Add it. The headings are: {found}.")
-    return Headings(layout, places, {name: texts[j] for name, j in places.items()}, others)
+    def lacks(self) -> str | None:
+        """The first thing that the layout needs and no column gives."""
+        for need in LAYOUTS[self.layout].needs:
+            if not any(set(way.split(" and ")) <= set(self.places) for way in need.split(" or ")):
+                return need
+        return None
 
 
-def _spellings(layout: str) -> dict[str, str]:
+def plain_words(heading: str) -> str:
+    """In lower case, with spaces for its punctuation and between the words of camelCase."""
+    return re.sub(r"[\W_]+", " ", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))).strip()
+
+
+def known_count(row: Sequence[object], options: BookOptions) -> int:
+    """How many of the cells are headings: of the layout that fits best, or named in `columns`."""
+    texts = [cell for cell in row if isinstance(cell, str)]
+    named = {key(theirs) for theirs, _ in options.columns}.intersection(map(key, texts))
+    return len(named) + max(len({_name(x, layout) for x in texts} - {None}) for layout in LAYOUTS)
+
+
+def read_headings(row: Sequence[object], options: BookOptions) -> Headings:
+    texts = tuple(_text(cell) or f"column {j}" for j, cell in enumerate(row, 1))
+    meant = {place_of(theirs, texts): ours for theirs, ours in options.columns}
+    ignored = {j for j, text in enumerate(texts) if key(text) in options.ignore} - meant.keys()
+    ignored |= {j for j, ours in meant.items() if key(ours) in ("ignore", "none")}
+    said = {j: meant.get(j, text) for j, text in enumerate(texts) if j not in ignored}
+    layout = max(LAYOUTS, key=lambda each: len({_name(x, each) for x in said.values()} - {None}))
+    stated = _places({j: _stated(said[j], layout) for j in meant if j in said}, texts)
+    names = {j: _name(text, layout) for j, text in said.items() if j not in meant}
+    places = _places({j: x for j, x in names.items() if x and x not in stated}, texts) | stated
+    likely = _LIKELY_NAMES.copy()
+    if places.keys() & FROM_ISSUE or any(likely.get(key(said[j])) in FROM_ISSUE for j in names):
+        likely["duration"] = "elapsed"  # Elsewhere it may as well be the term.
+    for place in (j for j, name in names.items() if name is None):
+        spelled = key(texts[place])
+        name = likely.get(spelled) or likely.get(_UNIT.sub("", spelled))
+        if name and name not in LAYOUTS[layout].gives:
+            places.setdefault(name, place)
+    in_order = dict(sorted(places.items(), key=lambda each: each[1]))
+    return Headings(
+        layout, texts, in_order, {x: meant[j] for x, j in stated.items()}, frozenset(ignored)
+    )
+
+
+@cache
+def spellings_of(layout: str) -> dict[str, str]:
     about = LAYOUTS[layout]
     ours = {spelled: name for spelled, name in _NAMES.items() if name not in about.gives}
     return ours | {key(name): name for name in about.columns}
 
 
-def _names(row: Sequence[object], layout: str) -> list[str | None]:
-    spellings = _spellings(layout)
-
-    def name(spelled: str) -> str | None:
-        if layout == GAN_VALDEZ and (fund := _FUND.fullmatch(spelled)):
-            return f"Fund{fund[1].title()}{int(fund[2])}"
-        return spellings.get(spelled) or spellings.get(_UNIT.sub("", spelled))
-
-    return [name(key(cell)) if isinstance(cell, str) else None for cell in row]
+def _text(cell: object) -> str:
+    return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
 
 
-def _check_unknown(text: str, layout: str, found: Collection[str]) -> None:
-    """Refuse a heading that may be meant for a column that is otherwise absent."""
-    spelled, words = key(text), words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
-    remedy = f"add the option ignore={text}"
-    if spelled in _UNRELATED or (len(words) > 1 and words[-1] in _LABELS):
-        return
-    every = _spellings(layout)
-    spellings = {x: name for x, name in every.items() if name in _USUAL or name not in ALL_TERMS}
-    if layout == GAN_VALDEZ:  # A fund's value without its fee, or its fee without its value
-        numbers = {fund[2] for name in found if (fund := _FUND.fullmatch(key(name)))}
-        funds = [f"Fund{part}{n}" for n in numbers for part in ("Value", "Fee")]
-        spellings |= {key(name): name for name in funds}
-    hints = {word: name for word, name in _HINTS.items() if name in spellings}
-    if "gmab" in found or "gmdb" in found:
-        hints = {word: name for word, name in hints.items() if word not in ("guarantee", "rider")}
-    names = spellings | hints
-    # Of the other spellings, short ones are near too many words.
-    near = [each for each, name in names.items() if len(each) > 5 or each == key(name)]
-    meant = [
-        *get_close_matches(spelled, [*near, *hints], n=1, cutoff=0.74),
-        *get_close_matches(spelled, every.keys() - spellings.keys(), n=1, cutoff=0.9),
-        *(each for each in near if sorted(each) == sorted(spelled)),
-    ] or [word for word in words if word == names.get(word) or word in hints]
-    for name in ((every | names)[each] for each in meant):
-        if name not in (*found, "id") and _STANDS_FOR.get(name) not in found:
+def _name(text: str, layout: str) -> str | None:
+    spellings, spelled = spellings_of(layout), key(unaccented(text))
+    if layout == GAN_VALDEZ and (fund := FUND.fullmatch(spelled)):
+        return f"Fund{fund[1].title()}{int(fund[2])}"
+    if (name := spellings.get(_MONTHS.sub("", spelled))) in YEAR_COLUMNS:
+        return spellings.get(spelled, name)
+    return spellings.get(spelled) or spellings.get(_UNIT.sub("", spelled))
+
+
+def _stated(ours: str, layout: str) -> str:
+    """The column that `columns` means by "fee" or "fee in per cent"."""
+    bare, _, unit = ours.partition(" in ")
+    if not (name := _name(bare, layout)):
+        raise unknown("In columns, the name", bare, spellings_of(layout).values())
+    if unit and not _unit(name, unit):
+        raise InputError(
+            f"columns has {short_repr(ours)}, whose unit is not known. Times may be in years, "
+            "months or days, rates in decimals, percent or bp, and amounts in thousands."
+        )
+    return name
+
+
+def _places(names: dict[int, str], texts: Sequence[str]) -> dict[str, int]:
+    places: dict[str, int] = {}
+    for place, name in names.items():
+        if (first := places.setdefault(name, place)) != place:
+            choose = f", or add the option columns={as_typed(texts[place])}:{name} to choose"
             raise InputError(
-                f"The column {short_repr(text)} is not known. If it is {name}, head it so; "
-                f"if not, {remedy}."
+                f"{short_repr(texts[first])} and {short_repr(texts[place])} are both the column "
+                f"{name}. Rename or remove one{choose * (texts[first] != texts[place])}."
             )
+    return places
+
+
+def _unit(name: str, text: str) -> Unit | None:
+    is_money = name in _MONEY or (name in ALL_TERMS and ALL_TERMS[name].form == "amount")
+    if is_money or name in YEAR_COLUMNS:
+        units = _UNITS_OF_MONEY if is_money else _UNITS_OF_TIME
+        found = (
+            Unit(x, per) for x, (said, per) in units.items() if re.search(said, plain_words(text))
+        )
+        return next(found, None)
+    if (per := unit_of(text.replace("_", " "))) > 1:
+        return Unit(_UNITS_OF_RATE.get(per, f"parts in {per:,}"), per)
+    return Unit("decimals") if "decimal" in text.lower() else None

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from xlva.errors import AGE, AMOUNT, YEARS, InputError, Limits, short_repr
+from xlva.errors import AGE, AMOUNT, InputError, short_repr
 from xlva.inputs.policies import gan_valdez
 from xlva.inputs.policies.columns import Columns
 from xlva.inputs.policies.headings import GAN_VALDEZ, LIFELIB, OWN
 from xlva.inputs.policies.options import BookOptions
-from xlva.inputs.policies.terms import LIMITS, Terms, own_terms, read_riders
+from xlva.inputs.policies.riders import read_riders
+from xlva.inputs.policies.terms import LIMITS, Terms, own_terms
+from xlva.inputs.policies.times import MONTHS, Times
 from xlva.tabular.cells import Cell, key
 
 _WHOLE_LIFE = 9999
@@ -16,8 +18,14 @@ _SINGLE_PREMIUMS = "Only single premiums are valued."
 
 def _lifelib_terms(columns: Columns, options: BookOptions) -> Terms:
     columns.codes("premium_type", _single)
-    months = columns.numbers("duration_mth", Limits(0, 12 * YEARS.high))
-    elapsed = columns.filled("duration_mth", months, 0.0, "0") / 12
+    held = columns.amounts("av_pp_init", AMOUNT)
+    elapsed = columns.numbers("duration_mth", MONTHS) / 12
+    if "issue_date" in columns:
+        # Points that are dated leave duration_mth at 0, for lifelib's model to work out.
+        dated = np.where(elapsed == 0, np.nan, elapsed)
+        dated = Times(columns, options).with_date("elapsed", dated, needed=held > 0)
+        elapsed = np.where(np.isnan(dated), elapsed, dated)
+    elapsed = columns.filled("duration_mth", elapsed, 0.0, "0")
     age = columns.required("age_at_entry", columns.numbers("age_at_entry", AGE)) + elapsed
     years = columns.required("policy_term", columns.numbers("policy_term"))
     columns.reject(
@@ -30,7 +38,11 @@ def _lifelib_terms(columns: Columns, options: BookOptions) -> Terms:
     premium = columns.required(
         "premium_pp", np.where(is_new, columns.amounts("premium_pp", AMOUNT), 0)
     )
-    held = columns.amounts("av_pp_init", AMOUNT)
+    columns.reject(
+        (premium > 0) & (held > 0),
+        "av_pp_init is above 0, as for a point in force, but duration_mth is 0, so premium_pp "
+        "would be added to it. Give duration_mth or entry_date, or set one amount to 0.",
+    )
     account = columns.required("av_pp_init", np.where(is_new & np.isnan(held), 0, held)) + premium
     columns.note(account == 0, "The account is empty in {}: av_pp_init is 0, with no premium due.")
     return {
@@ -52,10 +64,10 @@ READERS = {OWN: own_terms, LIFELIB: _lifelib_terms, GAN_VALDEZ: gan_valdez.gan_v
 ASSUMPTIONS = {
     OWN: (),
     LIFELIB: (
-        "These are lifelib's model points. Unless gmdb or gmab is given, sum_assured is "
-        "guaranteed both on death and at maturity.",
-        "Each has a single premium with no load: the account is av_pp_init, plus premium_pp where "
-        "duration_mth is 0. spec_id is not looked up, so fees, lapses and surrender charges are "
+        "These are lifelib's model points. Unless a column or an option names the riders, "
+        "sum_assured is guaranteed both on death and at maturity.",
+        "Each has a single premium with no load: the account is av_pp_init, or premium_pp for "
+        "new business. spec_id is not looked up, so fees, lapses and surrender charges are "
         "only those that you give.",
     ),
     GAN_VALDEZ: gan_valdez.NOTES,

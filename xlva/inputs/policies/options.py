@@ -9,6 +9,7 @@ from typing import Any
 from xlva.contracts import BASES, RIDERS, TERMS, Contract
 from xlva.contracts.terms import ALL_TERMS, REQUIRED
 from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.column_names import read_column_names
 from xlva.inputs.policies.calendar import day_of, is_either_order
 from xlva.inputs.settings import Settings, one_of
 from xlva.inputs.terms import read_terms, term_settings
@@ -26,6 +27,7 @@ _OPTIONS: dict[str, Callable[[Settings, str], Any]] = {
     "dates": one_of(*ORDERS),
     "decimal": one_of(*DECIMALS),
     "sheet": lambda settings, name: text_of(settings.one(name)),
+    "columns": read_column_names,
     "ignore": lambda settings, name: frozenset(map(key, re.split("[,|]", str(settings.one(name))))),
 }
 
@@ -34,7 +36,7 @@ _OPTIONS: dict[str, Callable[[Settings, str], Any]] = {
 class BookOptions:
     """`terms` stand in for a column that is absent, or for its blank cells.
 
-    `ignore` holds the keys of headings.
+    `ignore` holds the keys of headings, and `columns` headings with the names that they are given.
     """
 
     terms: dict[str, Any]
@@ -46,6 +48,7 @@ class BookOptions:
     ignore: frozenset[str] = frozenset()
     output: str | None = None
     scenarios: Cell = None
+    columns: tuple[tuple[str, str], ...] = ()
 
     def adjusted(self, lives: Mapping[str, Life]) -> list[Life]:
         fractional = self.fractional
@@ -55,6 +58,8 @@ class BookOptions:
 def read_book_options(cells: Cells, outputs: tuple[str, ...] = ()) -> BookOptions:
     """`outputs` are the choices of an `output` option, where the caller has one."""
     readers = _OPTIONS | ({"output": one_of(*outputs)} if outputs else {})
+    if isinstance(cells, Mapping) and isinstance(named := cells.get("columns"), Mapping):
+        cells = {**cells, "columns": [f"{theirs}:{ours}" for theirs, ours in named.items()]}
     with naming("options"):
         names = [name for name in TERMS if name not in REQUIRED]
         settings = term_settings(cells, names, ["guarantee", *readers])

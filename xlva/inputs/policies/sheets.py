@@ -5,19 +5,20 @@ from pathlib import Path
 
 from xlva.errors import InputError
 from xlva.inputs.policies.headings import MOST_TITLE_ROWS, known_count
+from xlva.inputs.policies.options import BookOptions
 from xlva.tabular.cells import MOST_CELLS, choose
 from xlva.tabular.files.error_cells import error_cells
 from xlva.tabular.files.reading import Row
 from xlva.tabular.files.spreadsheets import workbook_sheets
 
 
-def policy_rows(file: Path, sheet: str | None) -> list[Row]:
+def policy_rows(file: Path, options: BookOptions) -> list[Row]:
     """Of the sheet that is named, or else of the only one with policies."""
-    sheets = dict(workbook_sheets(file, 10 * MOST_CELLS))
+    sheet, sheets = options.sheet, dict(workbook_sheets(file, 10 * MOST_CELLS))
     if not sheets:
         return []
     tops = {name: list(islice(rows, MOST_TITLE_ROWS)) for name, rows in sheets.items()}
-    found = [name for name, top in tops.items() if any(known_count(row) > 2 for row in top)]
+    found = [name for name, top in tops.items() if any(known_count(x, options) > 2 for x in top)]
     if len(found) > 1 and not sheet:
         raise InputError(f"Several sheets hold policies. Add sheet= one of: {', '.join(found)}.")
     name = choose("sheet", sheet, sheets) if sheet else (found or list(sheets))[0]

@@ -1,8 +1,8 @@
 """A table of policies as columns of cells, a piece at a time."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from itertools import chain, islice
 from os import PathLike
 from typing import Any
@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlva.errors import InputError, naming
+from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.policies.headings import MOST_TITLE_ROWS, Headings, known_count, read_headings
 from xlva.inputs.policies.options import BookOptions
+from xlva.inputs.policies.pieces import Piece, plain_cell, plain_row
 from xlva.inputs.policies.sheets import policy_rows
+from xlva.inputs.policies.unused import accounted_for
 from xlva.numerics.arrays import Array
-from xlva.tabular.cells import Cell, Cells, key, rows_of
+from xlva.tabular.cells import Cell, Cells, key
 from xlva.tabular.files import stream_rows
 from xlva.tabular.files.reading import MOST_STREAMED_BYTES, FilePath, Row, opening
 from xlva.tabular.files.spreadsheets import is_workbook
@@ -23,17 +25,12 @@ from xlva.tabular.text import text_of
 
 # Cells of text take some 60 bytes each, so few rows are held as text at once.
 PIECE_ROWS = 20_000
-_NO_HEADINGS = "No row has the headings of policies, such as id, age, term and premium. Add them."
-
-
-@dataclass(frozen=True)
-class Piece:
-    """Columns by name, and the reasons of rows that are out of shape."""
-
-    size: int
-    cells: dict[str, Array]
-    ids: Any
-    reasons: dict[int, str] = field(default_factory=dict)
+# What an unused column may be is judged on about so many rows, evenly spread.
+_SAMPLE_ROWS = 150
+_NO_HEADINGS = (
+    "No row has the headings of policies, such as id, age, term and premium. Add them, or say what "
+    "yours mean with an option such as columns=ALTER:age, DAUER:term, BEITRAG:premium."
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +39,7 @@ class Source:
 
     name: str
     headings: Headings
+    notes: list[str]
     pieces: Iterator[Piece]
     size: int
     index: Any = None
@@ -62,30 +60,20 @@ def open_source(policies: Cells, options: BookOptions, batch_rows: int, files: b
         rows = policies.tolist() if isinstance(policies, np.ndarray) else policies
         if not isinstance(rows, list | tuple) or not all(isinstance(x, list | tuple) for x in rows):
             raise InputError("This is not a table. Give the policies with their headings.")
-        return _table("policies", map(_plain_row, rows), len(rows), options, as_text=False)
-
-
-def plain_cell(cell: object) -> Cell:
-    """An error cell becomes its text, so that it spoils only its own row."""
-    try:
-        return rows_of("", [[cell]])[0][0]
-    except InputError:
-        return cell.strip() if isinstance(cell, str) else "#NUM!"
-
-
-def _plain_row(row: Sequence[object]) -> Row:
-    try:
-        return rows_of("", [row])[0]
-    except InputError:
-        return tuple(map(plain_cell, row))
+        return _table("policies", map(plain_row, rows), len(rows), options, as_text=False)
 
 
 def _frame(frame: pd.DataFrame, options: BookOptions, batch_rows: int) -> Source:
     index = frame.index
-    levels = [name for name in index.names if name not in frame.columns and known_count([name])]
+    levels = [x for x in index.names if x not in frame.columns and known_count([x], options)]
     if levels:  # As lifelib holds its point_id
         frame, index = frame.reset_index(levels), index.set_names([None] * index.nlevels)
-    headings = read_headings(list(frame.columns), options.ignore)
+
+    def sample(place: int) -> list[Cell]:
+        cells = frame.iloc[:: 1 + len(frame) // _SAMPLE_ROWS, place]
+        return [None if pd.isna(cell) is True else plain_cell(cell) for cell in cells.tolist()]
+
+    headings, notes = accounted_for(read_headings(list(frame.columns), options), sample, options)
 
     def piece(rows: pd.DataFrame) -> Piece:
         columns = {name: rows.iloc[:, place] for name, place in headings.places.items()}
@@ -94,7 +82,7 @@ def _frame(frame: pd.DataFrame, options: BookOptions, batch_rows: int) -> Source
 
     starts = range(0, len(frame), batch_rows)
     pieces = (piece(frame.iloc[start : start + batch_rows]) for start in starts)
-    return Source("policies", headings, pieces, len(frame), index)
+    return Source("policies", headings, notes, pieces, len(frame), index)
 
 
 def _array(column: pd.Series) -> Array:
@@ -110,7 +98,7 @@ def _array(column: pd.Series) -> Array:
 def _file(path: FilePath, options: BookOptions) -> Source:
     with opening(path, MOST_STREAMED_BYTES) as file:
         if is_workbook(file):
-            rows = policy_rows(file, options.sheet)
+            rows = policy_rows(file, options)
             return _table(str(file), iter(rows), len(rows), options, as_text=True)
         with file.open("rb") as stream:
             lines = sum(block.count(b"\n") for block in iter(lambda: stream.read(1 << 20), b""))
@@ -122,20 +110,29 @@ def _table(
 ) -> Source:
     rows = (row for row in rows if row.count(None) < len(row))
     top = list(islice(rows, MOST_TITLE_ROWS))
-    counts = list(map(known_count, top))
+    counts = [known_count(row, options) for row in top]
     if max(counts, default=0) < 2:
         raise InputError(_NO_HEADINGS)
     first = counts.index(max(counts))
     header = top[first]
-    headings = read_headings(header, options.ignore)
+    headings = read_headings(header, options)
     # Files that were joined end to end repeat their headings.
-    place = min(headings.places.values())
+    place = min(headings.places.values(), default=0)
     body = (
         row
         for row in chain(top[first + 1 :], rows)
         if row[place : place + 1] != (header[place],) or _keys(row) != _keys(header)
     )
-    return Source(name, headings, _pieces(body, header, headings, as_text), size - first - 1)
+    start = list(islice(body, PIECE_ROWS))
+    spread = start[:: 1 + len(start) // _SAMPLE_ROWS]
+    headings, notes = accounted_for(
+        headings, lambda j: [row[j] if j < len(row) else None for row in spread], options
+    )
+    if titles := [" ".join(text_of(x) for x in row if x is not None) for row in top[:first]]:
+        shown = ", ".join(map(short_repr, titles[:5])) + ", ..." * (len(titles) > 5)
+        notes.append(f"The lines above the headings are passed over: {shown}.")
+    pieces = _pieces(chain(start, body), header, headings, as_text)
+    return Source(name, headings, notes, pieces, size - first - 1)
 
 
 def _keys(row: Row) -> list[str]:

@@ -7,10 +7,11 @@ from itertools import chain, islice
 import numpy as np
 
 from xlva.errors import InputError, short_repr
+from xlva.inputs.column_names import as_typed
 from xlva.inputs.policies.calendar import MOST, is_either_order, order_of
-from xlva.inputs.policies.headings import DATES, GAN_VALDEZ, Headings
+from xlva.inputs.policies.headings import DATES, GAN_VALDEZ, YEAR_COLUMNS, Headings
 from xlva.inputs.policies.options import BookOptions
-from xlva.inputs.policies.sources import plain_cell
+from xlva.inputs.policies.pieces import plain_cell
 from xlva.numerics.arrays import Array
 from xlva.tabular.cells import as_number
 from xlva.tabular.files import decimal_mark
@@ -30,9 +31,10 @@ class Spellings:
     """What one piece of the table has settled holds for those that follow."""
 
     def __init__(self, headings: Headings, options: BookOptions) -> None:
-        self._headings, self._decimal = headings, options.decimal
+        self.headings, self._decimal = headings, options.decimal
         self._marks: dict[str, str | None] = {}
-        self._units: dict[str, int] = {}
+        self._units: dict[str, float] = {}
+        self._per_cents: dict[str, float] = {}
         self.order = options.dates
 
     def decimal(self, name: str, cells: Mapping[str, Array]) -> str | None:
@@ -47,7 +49,7 @@ class Spellings:
         if not self.order:
             columns = [cells[x] for x in DATES if x in cells and cells[x].dtype == object]
             texts = [cell.strip() for cell in dict.fromkeys(chain(*columns)) if type(cell) is str]
-            if self._headings.layout == GAN_VALDEZ:
+            if self.headings.layout == GAN_VALDEZ:
                 self.order = order_of(texts, on_firsts=True)
             self.order = self.order or order_of(texts, on_firsts=False)
             if not self.order and (unsure := next(filter(is_either_order, texts), None)):
@@ -57,23 +59,35 @@ class Spellings:
                 )
         return self.order
 
-    def unit(self, name: str, cells: Array) -> int:
+    def unit(self, name: str, cells: Array) -> float:
         """100 under a heading such as "fee (%)". But a cell that shows 2% holds 0.02."""
-        if name not in self._units:
-            unit = self._headings.unit(name)
-            if unit > 1:
-                plain = map(plain_cell, dict.fromkeys(cells.tolist()))
-                bare = np.abs([as_number(x) or 0 for x in plain if not has_unit(x)])
-                if not bare.any():
-                    return unit
-                if np.quantile(bare[bare > 0], MOST) < _LARGEST_DECIMAL:
-                    raise InputError(
-                        f"The heading {short_repr(self._headings.typed[name])} leaves it open "
-                        f"whether {bare[bare > 0][0]:g} is a decimal already. Head it {name}, and "
-                        "enter 2% as 2% or 0.02."
-                    )
-            self._units[name] = unit
-        return self._units[name]
+        unit = self.headings.unit(name)
+        if (
+            name not in self._units
+            and name not in YEAR_COLUMNS
+            and unit.per > 1
+            and not unit.stated
+        ):
+            plain = map(plain_cell, dict.fromkeys(cells.tolist()))
+            bare = np.abs([as_number(x) or 0 for x in plain if not has_unit(x)])
+            if not bare.any():
+                return unit.per
+            if np.quantile(bare[bare > 0], MOST) < _LARGEST_DECIMAL:
+                typed = self.headings.typed(name)
+                raise InputError(
+                    f"The heading {short_repr(typed)} leaves it open whether "
+                    f"{bare[bare > 0][0]:g} is a decimal already. Add the option "
+                    f"columns={as_typed(typed)}:{name} in decimals, or in {unit.name}."
+                )
+        return self._units.setdefault(name, unit.per)
+
+    def per_cent(self, name: str, rates: Array, limit: float) -> float | None:
+        """A rate that is only possible as a per cent, unless most rates are plainly decimals."""
+        if name not in self._per_cents and np.any(beyond := (sizes := abs(rates)) >= limit):
+            is_small = sizes < limit / 4
+            if np.sum((sizes < 100 * limit) & ~is_small) > np.sum(is_small & (sizes > 0)):
+                self._per_cents[name] = float(np.asarray(rates)[beyond].flat[0])
+        return self._per_cents.get(name)
 
 
 def _mark(columns: Iterable[Array]) -> str | None:

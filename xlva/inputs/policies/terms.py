@@ -4,17 +4,20 @@ from typing import Any, cast
 
 import numpy as np
 
-from xlva.contracts import RIDERS, TERMS
+from xlva.contracts import RIDERS
 from xlva.contracts.bases import LOCKING_IN, ROLLING_UP
 from xlva.contracts.terms import ALL_TERMS
-from xlva.errors import InputError, Limits
-from xlva.inputs.policies.calendar import years_between
+from xlva.errors import InputError, Limits, short_repr
+from xlva.inputs.column_names import as_typed
 from xlva.inputs.policies.columns import Columns
+from xlva.inputs.policies.headings import Unit
 from xlva.inputs.policies.options import BookOptions
-from xlva.inputs.settings import Settings
-from xlva.inputs.terms import in_whole_months, read_term
-from xlva.numerics.arrays import Array, objects
-from xlva.tabular.cells import Cell, as_number, key
+from xlva.inputs.policies.riders import is_one_of, or_option, read_cell, read_riders
+from xlva.inputs.policies.times import Times
+from xlva.inputs.terms import in_whole_months
+from xlva.numerics.arrays import Array
+from xlva.tabular.cells import Cell, as_number
+from xlva.tabular.series import has_unit
 
 # Columns by the name of a term, and `count`.
 Terms = dict[str, Array]
@@ -22,7 +25,8 @@ Terms = dict[str, Array]
 LIMITS = {name: cast(Limits, term.limits) for name, term in ALL_TERMS.items()}
 LIMITS["count"] = Limits(0, 1e12)
 
-_TIMES = {"age": "birth_date", "elapsed": "issue_date", "term": "maturity_date"}
+# A fee as high as this is likelier to be a per cent that has lost its sign.
+_HIGH_FEE = 0.1
 
 
 def own_terms(columns: Columns, options: BookOptions) -> Terms:
@@ -32,81 +36,16 @@ def own_terms(columns: Columns, options: BookOptions) -> Terms:
         default = options.terms.get(name)
         said = "the premium" if default is None else f"{default:g}"
         given = columns.amounts(name, LIMITS[name])
+        if default is None:
+            columns.defaulted[name] = np.isnan(given)
         terms[name] = columns.filled(name, given, premium if default is None else default, said)
         columns.required("premium" if "premium" in columns else name, terms[name])
     return terms | read_riders(columns, options, unless_given=("gmdb",))
 
 
 def read_times(columns: Columns, options: BookOptions) -> Terms:
-    """Age, elapsed and term. A date stands in for a number that is absent or blank."""
-    times = {name: columns.numbers(name) for name in _TIMES}
-    wanted = [
-        name for name, day in _TIMES.items() if day in columns and np.isnan(times[name]).any()
-    ]
-    if wanted and (today := _valuation_dates(columns, options, wanted)) is not None:
-        for name in wanted:
-            blank = np.isnan(times[name])
-            times[name] = np.where(blank, _from_dates(columns, name, today, blank), times[name])
-    if "issue_date" not in columns:
-        default = options.terms.get("elapsed", 0.0)
-        times["elapsed"] = columns.filled("elapsed", times["elapsed"], default, f"{default:g}")
-    for name, day in _TIMES.items():
-        columns.required(name if name in columns else day, times[name])
-        columns.checked(name, times[name], LIMITS[name])
-    return times
-
-
-def _valuation_dates(columns: Columns, options: BookOptions, wanted: list[str]) -> Array | None:
-    if "valuation_date" not in columns and not options.valuation_date:
-        if dated := [_TIMES[name] for name in wanted if name not in columns]:
-            raise InputError(
-                f"{dated[0]} needs a valuation date. Add a column valuation_date, or an option "
-                "such as valuation_date=2024-12-31."
-            )
-        return None
-    days, option = columns.dates("valuation_date"), np.array(options.valuation_date, "M8[D]")
-    columns.reject(
-        (days < option) | (days > option),
-        f"valuation_date is not the {option} of the options. Make them agree, or give only one.",
-    )
-    return np.where(np.isnat(days), option, days)
-
-
-def _from_dates(columns: Columns, name: str, today: Array, needed: Array) -> Array:
-    column = _TIMES[name]
-    day = columns.dates(column)
-    columns.reject(needed & np.isnat(today), "valuation_date is blank. Enter it.")
-    if name != "term":
-        columns.reject(needed & (day > today), f"{column} is after the valuation date. Check it.")
-        return years_between(day, today)
-    columns.reject(needed & (day < today), "maturity_date is before the valuation date. Check it.")
-    # Counted from issue, so that a maturity on an anniversary ends a policy year exactly.
-    issued = columns.dates("issue_date")
-    start = np.where(np.isnat(issued), today, issued)
-    return years_between(start, day) - years_between(start, today)
-
-
-def read_riders(columns: Columns, options: BookOptions, unless_given: tuple[str, ...]) -> Terms:
-    """The base of each rider. `unless_given` roll up where table and options name no rider."""
-    named = [rider for rider in RIDERS if rider in columns or rider in options.terms]
-    if not named:
-        if "gmab" not in unless_given:
-            columns.note(
-                True,
-                "Neither gmdb nor gmab is given, so each policy has a roll-up death benefit, "
-                "which at rollup 0 returns the premium, and no maturity benefit.",
-            )
-        return dict.fromkeys(unless_given, np.array("rollup", object))
-    kinds = {rider: _values(columns, rider, options) for rider in named}
-    columns.reject(
-        np.logical_and.reduce(np.broadcast_arrays(*(is_one_of(x, None) for x in kinds.values()))),
-        f"Neither gmdb nor gmab is given. Enter one of: {', '.join(TERMS['gmdb'].choices)}.",
-    )
-    return kinds
-
-
-def is_one_of(column: Array, *words: str | None) -> Array:
-    return np.logical_or.reduce([np.equal(column, np.array(word, object)) for word in words])
+    times = Times(columns, options).read()
+    return {name: columns.checked(name, years, LIMITS[name]) for name, years in times.items()}
 
 
 def completed(terms: Terms, columns: Columns, options: BookOptions) -> Terms:
@@ -147,7 +86,45 @@ def completed(terms: Terms, columns: Columns, options: BookOptions) -> Terms:
     for name in columns.names:
         if name in ALL_TERMS and name not in terms:
             terms[name] = _further_term(columns, name, options)
+    for name in ("fee", "fund_fee"):
+        if name in columns and not columns.unit(name).name:
+            typed = as_typed(columns.heading(name))
+            columns.note(
+                terms[name] >= _HIGH_FEE,
+                f"Caution: {name} is {_HIGH_FEE:.0%} a year or more in {{}}. If the column is in "
+                f"per cent, add the option columns={typed}:{name} in percent.",
+            )
+    _note_defaults_in_force(terms, columns, options)
     return terms
+
+
+def _note_defaults_in_force(terms: Terms, columns: Columns, options: BookOptions) -> None:
+    """The premium stands in for the account and the base, though they have moved since issue."""
+    in_force = terms["elapsed"] > 0
+    if "account" not in columns:
+        columns.note(
+            in_force & columns.defaulted.get("account", False),
+            "There is no account, so it is taken as the premium in {} in force.",
+        )
+    if not np.any(no_base := columns.defaulted.get("base", False) & in_force):
+        return
+
+    def given(name: str) -> Any:
+        return np.nan_to_num(terms.get(name, 0.0), nan=0.0) + options.terms.get(name, 0.0) != 0
+
+    has_moved = np.array(False)
+    for rider in RIDERS.keys() & terms.keys():
+        rolls_up = is_one_of(terms[rider], *ROLLING_UP) & (
+            (terms["rollup"] != 0) | given(f"{rider}_rollup")
+        )
+        is_drawn = rider == "gmwb" and ~is_one_of(terms[rider], None, "none") & ~given("balance")
+        moves = rolls_up | is_drawn | is_one_of(terms[rider], *LOCKING_IN)
+        has_moved = has_moved | (moves & ~given(f"{rider}_base"))
+    columns.note(
+        no_base & has_moved,
+        "Caution: no base is given for {} in force, so it is taken as the premium, with no "
+        "roll-up, lock-in or withdrawal since issue. Give today's base.",
+    )
 
 
 def _further_term(columns: Columns, name: str, options: BookOptions) -> Array:
@@ -160,13 +137,17 @@ def _further_term(columns: Columns, name: str, options: BookOptions) -> Array:
 
 def _values(columns: Columns, name: str, options: BookOptions) -> Array:
     """A column whose cells are read as that setting would be, with the option in its blanks."""
+    unit = columns.unit(name) if name in columns else Unit()
 
     def read(cell: Cell) -> Any:
-        if name in RIDERS and (as_number(cell) == 0 or key(str(cell)) in ("no", "false")):
-            return "none"
-        return ALL_TERMS[name].checked(read_term(Settings(((name, cell),), [name]), name))
+        if unit.per != 1 and not has_unit(cell):
+            # A cell that shows 5% holds 0.05, which the heading would make 0.05%.
+            if (number := as_number(cell)) is None or (0 < number < 0.5 and not unit.stated):
+                raise InputError(
+                    f"{name} is {short_repr(cell)}, under a heading that says {unit.name}. Write "
+                    "each number with its sign, as in 5% 4%."
+                )
+            cell = number / unit.per
+        return read_cell(name, cell)
 
-    values = columns.values(name, read)
-    if name not in options.terms:
-        return values
-    return np.where(is_one_of(values, None), objects([options.terms[name]]).reshape(()), values)
+    return or_option(columns.values(name, read), name, options)

@@ -1,0 +1,142 @@
+"""Each policy's age, years since issue and years left, from all the columns that tell of them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from xlva.errors import AGE, YEARS, InputError, Limits
+from xlva.inputs.column_names import as_typed
+from xlva.inputs.policies.calendar import MOST, years_between
+from xlva.inputs.policies.columns import Columns
+from xlva.inputs.policies.options import BookOptions
+from xlva.numerics.arrays import Array
+
+MONTHS = Limits(0, 12 * YEARS.high)
+
+_DATES = {"age": "birth_date", "elapsed": "issue_date", "term": "maturity_date"}
+# In years. Two figures agree within the first, or within a year where one is a whole number.
+# The age at issue and the age today may each be rounded, and in different ways.
+_NEAR, _NEAR_AGES = 0.1, 1.5
+
+
+class Times:
+    """The first column that gives a figure is used, and the others must agree with it."""
+
+    def __init__(self, columns: Columns, options: BookOptions) -> None:
+        self._columns, self._options = columns, options
+
+    def read(self) -> dict[str, Array]:
+        columns = self._columns
+        age, term = columns.numbers("age"), columns.numbers("term")
+        issue_age, whole_term = columns.numbers("issue_age", AGE), columns.numbers("policy_term")
+        age = self.with_date("age", age, needed=np.isnan(issue_age))
+        term = self.with_date("term", term, needed=np.isnan(whole_term))
+
+        months = columns.numbers("elapsed_months", MONTHS)
+        elapsed = self._merged("elapsed", columns.numbers("elapsed"), "elapsed_months", months / 12)
+        self._check_years(elapsed, whole_term)
+        for since_issue in (whole_term - term, age - issue_age):
+            if "issue_date" not in columns or self._today is None:
+                elapsed = _or(elapsed, np.maximum(since_issue, 0))
+        elapsed = self.with_date("elapsed", elapsed)
+        if "issue_date" not in columns:
+            default = self._options.terms.get("elapsed", 0.0)
+            elapsed = columns.filled("elapsed", elapsed, default, f"{default:g}")
+
+        age = self._merged("age", age, "issue_age", issue_age + elapsed, _NEAR_AGES)
+        columns.reject(whole_term < elapsed, "elapsed is past the end of policy_term. Check both.")
+        term = self._merged("term", term, "policy_term", whole_term - elapsed)
+        if self._today is None and {"issue_date", "maturity_date"} <= set(columns.names):
+            dated = years_between(*(columns.dates(_DATES[x], False) for x in ("elapsed", "term")))
+            self._merged("term", term, "maturity_date", dated - elapsed)
+        if "issue_age" in columns and "term" in columns and "policy_term" not in columns:
+            columns.note(
+                elapsed > 0,
+                "Caution: term is taken as the years left in {} in force. If it is counted from "
+                "issue, as issue_age is, head it policy_term.",
+            )
+        times = {"age": age, "elapsed": elapsed, "term": term}
+        others = {"age": "issue_age", "elapsed": "elapsed_months", "term": "policy_term"}
+        for name in ("elapsed", "age", "term"):
+            given = [each for each in (name, _DATES[name], others[name]) if each in columns]
+            columns.required((given or [name])[0], times[name])
+        return times
+
+    def with_date(self, name: str, years: Array, needed: Array | bool = True) -> Array:
+        """Its date stands in for a figure that is blank and `needed`, and checks any other."""
+        columns, column = self._columns, _DATES[name]
+        if column not in columns:
+            return years
+        needed = np.isnan(years) & needed
+        if (today := self._today) is None:
+            if needed.any() and name not in columns:
+                raise InputError(
+                    f"{column} needs a valuation date. Add a column valuation_date, or an option "
+                    "such as valuation_date=2024-12-31."
+                )
+            columns.note(True, f"There is no valuation date, so {column} does not give {name}.")
+            return years
+        day = columns.dates(column, needed)
+        columns.reject(needed & np.isnat(today), "valuation_date is blank. Enter it.")
+        if name == "term":
+            columns.reject(day < today, "maturity_date is before the valuation date. Check it.")
+            # Counted from issue, so that a maturity on an anniversary ends a policy year exactly.
+            issued = columns.dates("issue_date", False)
+            start = np.where(np.isnat(issued), today, issued)
+            dated = years_between(start, day) - years_between(start, today)
+        else:
+            columns.reject(day > today, f"{column} is after the valuation date. Check it.")
+            dated = years_between(day, today)
+        return self._merged(name, years, column, dated)
+
+    @cached_property
+    def _today(self) -> Array | None:
+        columns, option = self._columns, np.array(self._options.valuation_date, "M8[D]")
+        if "valuation_date" not in columns:
+            return None if np.isnat(option) else option
+        stands_in = any(day in columns and x not in columns for x, day in _DATES.items())
+        days = columns.dates("valuation_date", stands_in)
+        columns.reject(
+            (days < option) | (days > option),
+            f"valuation_date is not the {option} of the options. Make them agree, or give one.",
+        )
+        return np.where(np.isnat(days), option, days)
+
+    def _merged(
+        self, name: str, years: Array, column: str, other: Array, near: float = _NEAR
+    ) -> Array:
+        """`other` is the same figure by another `column`."""
+        if column not in self._columns:
+            return years
+        gap = abs(years - other)
+        if np.any(suspect := (gap > near) & np.isfinite(years)):
+            is_rounded = (years % 1 == 0) | (other % 1 == 0)
+            typed = as_typed(self._columns.heading(column))
+            self._columns.reject_each(
+                suspect & ~(is_rounded & (gap < 1 - 1e-9)),
+                lambda given, found: (
+                    f"{name} is {given:.4g}, but {column} makes it {found:.4g}. Make them agree, "
+                    f"or add the option ignore={typed}."
+                ),
+                years,
+                other,
+            )
+        return _or(years, other)
+
+    def _check_years(self, elapsed: Array, whole_term: Array) -> None:
+        """Durations in months pass for years in the rows that were issued lately."""
+        columns = self._columns
+        if "elapsed" not in columns or "policy_term" not in columns or columns.unit("elapsed").name:
+            return
+        if np.mean(elapsed > whole_term) > 1 - MOST and not np.any(elapsed > 12 * whole_term):
+            typed = as_typed(columns.heading("elapsed"))
+            columns.reject(
+                elapsed > 0,
+                f"{typed} is past the end of policy_term in many rows, so it may be in months. "
+                f"Add the option columns={typed}:elapsed in months, or in years.",
+            )
+
+
+def _or(years: Array, other: Array) -> Array:
+    blank = np.isnan(years)
+    return other if blank.all() else np.where(blank, other, years) if blank.any() else years
