@@ -2,6 +2,7 @@ import pytest
 
 from xlva import MMM, BlackScholes, Curve, InputError, market
 from xlva.inputs.contracts import read_options
+from xlva.inputs.market_data.partial_markets import read_partial_market
 from xlva.inputs.schedules import read_curve, read_lapse
 
 PAPER = MMM(0.05, 20, 0.05)
@@ -28,6 +29,12 @@ def test_a_term_structure_in_text_or_along_a_row():
     expected = BlackScholes(0.2, CURVE)
     assert market("model=Black-Scholes; vol=20%; rate=5 : 2,1 %, 0,5:1.2%") == expected
     assert market([["model", "BS"], ["vol", 0.2], ["rate", "0.5:1.2%", "5:2.1%"]]) == expected
+
+
+def test_usual_words_and_tenors():
+    text = "model=BS; Volatility=20%; risk-free rate=6M:1.2% 5 years: 2.1%"
+    assert market(text) == BlackScholes(0.2, CURVE)
+    assert read_partial_market([["Mean reversion", 0.1], ["r", 0.02]]) == {"a": 0.1, "rate": 0.02}
 
 
 @pytest.mark.parametrize(

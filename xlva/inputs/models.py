@@ -9,6 +9,17 @@ from xlva.markets import Curve
 from xlva.markets.curve import spelled
 from xlva.tabular.cells import key
 
+_MARKET_WORDS = {
+    "vol": ("volatility", "sigma", "equity_vol", "equity_volatility"),
+    "rate": ("rates", "r", "interest", "interest_rate", "risk_free", "risk_free_rate", "zero_rate"),
+    "drift": ("mu",),
+    "a": ("mean_reversion",),
+    "sigma_r": ("rate_vol", "rate_volatility"),
+    "rho": ("correlation",),
+    "intensity": ("jump_intensity", "lambda"),
+}
+MARKET_SPELLINGS = {word: name for name, words in _MARKET_WORDS.items() for word in words}
+
 
 def setting_names(models: Iterable[Any]) -> list[str]:
     return list(dict.fromkeys(field.name for model in models for field in fields(model)))

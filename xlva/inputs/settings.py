@@ -5,7 +5,18 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from xlva.errors import InputError, short_repr, unknown
 from xlva.markets import Curve
-from xlva.tabular.cells import Cell, Rows, across, amount, as_number, choose, key, number, trimmed
+from xlva.tabular.cells import (
+    Cell,
+    Rows,
+    across,
+    amount,
+    as_number,
+    choose,
+    key,
+    number,
+    trimmed,
+    years,
+)
 from xlva.tabular.series import has_unit
 
 MOST_SETTINGS = 1000
@@ -14,7 +25,7 @@ _VALUE_HEADINGS = {"value", "values", "input", "inputs", "setting", "entry"}
 _YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 # Spaces part a list. So does a comma that cannot be a decimal comma.
 _BETWEEN_ITEMS = re.compile(r",?\s+|(?<=%),")
-_INSIDE_ITEM = re.compile(r"\s+(?=[%:]|bps?\b)|(?<=:)\s+")
+_INSIDE_ITEM = re.compile(r"\s+(?=[%:]|bps?\b)|(?<=:)\s+|(?<=\d)\s+(?=[a-zA-Z]+\s*:)")
 _NAME_AND_NUMBER = re.compile(r"(.+?)[\s:]+[-+.,]?\d")
 
 
@@ -130,7 +141,7 @@ def number_or_curve(name: str, cells: Iterable[Cell]) -> float | Curve:
                 f"{name} has {short_repr(item)} among several values. "
                 "Give one number, or term:value pairs such as 1:1.2% 5:2.1%."
             )
-    terms = [number(f"A term of {name}", term) for term, _ in pairs]
+    terms = [years(f"A term of {name}", term) for term, _ in pairs]
     return Curve(terms, [number(name, value) for _, value in pairs])
 
 

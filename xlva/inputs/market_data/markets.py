@@ -1,7 +1,7 @@
 """The `market` argument."""
 
 from xlva.errors import InputError, naming
-from xlva.inputs.models import build, setting_names, settings_text
+from xlva.inputs.models import MARKET_SPELLINGS, build, setting_names, settings_text
 from xlva.inputs.settings import Settings
 from xlva.markets import MODELS, Market
 from xlva.tabular.caching import cached_by_value
@@ -23,7 +23,7 @@ def read_market(cells: Cells) -> Market:
     if not rows:
         raise InputError(f"market is blank. Give settings such as {_EXAMPLE}.")
     with naming("market"):
-        settings = Settings(rows, ["model", *setting_names(MODELS.values())])
+        settings = Settings(rows, ["model", *setting_names(MODELS.values())], MARKET_SPELLINGS)
         if "model" not in settings:
             raise InputError(f"No model is named. Give settings such as {_EXAMPLE}.")
         model = settings.choice("model", [*MODELS, *_SPELLED_OUT])

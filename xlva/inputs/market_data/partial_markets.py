@@ -4,7 +4,7 @@ from dataclasses import fields
 from typing import Any
 
 from xlva.errors import InputError, naming
-from xlva.inputs.models import setting_names
+from xlva.inputs.models import MARKET_SPELLINGS, setting_names
 from xlva.inputs.schedules import read_curve
 from xlva.inputs.settings import Settings
 from xlva.markets import MODELS, Curve, Market
@@ -48,11 +48,13 @@ def _values(name: str, cells: Cells) -> dict[str, Any]:
         return {}
     rows = filled(rows)
     # A curve that runs across may have a row headed "rate", but settings start with a name.
-    starts_with_name = key(str(rows[0][0]).partition("=")[0]) in map(key, _NAMES)
+    first = key(str(rows[0][0]).partition("=")[0])
+    other_names = (word for word, name in MARKET_SPELLINGS.items() if name != "rate")
+    starts_with_name = first in map(key, (*_NAMES, *other_names))
     with naming(name):
         if not (starts_with_name or any("=" in str(row[0]) or row[0] == "model" for row in rows)):
             return {"rate": read_curve("rate", rows)}
-        settings = Settings(rows, _NAMES)
+        settings = Settings(rows, _NAMES, MARKET_SPELLINGS)
         return {setting: _value(settings, setting) for setting in settings}
 
 
