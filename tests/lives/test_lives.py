@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 from xlva import ConstantForce, DeMoivre, Gompertz, InputError, Makeham, Table
+from xlva.cautions import Caution, gathering_cautions
 from xlva.lives import Improvement, ImprovementScale
 
 TABLE = Table(60, [0.1, 0.2, 0.3, 0.4])
@@ -71,6 +72,20 @@ def test_select_rates_follow_the_years_since_selection():
     assert table.survival(61, 2, elapsed=[0, 1, 5]) == pytest.approx(
         [0.97 * 0.96, 0.98 * 0.7, 0.8 * 0.7]
     )
+
+
+def test_everyone_dies_within_the_lifespan_though_the_rated_age_is_lower():
+    table = replace(TABLE, age_basis="last").closed()
+    assert table.survival(60.9, table.lifespan(np.array(60.9))) == 0
+
+
+def test_life_on_a_table_that_ends_early_is_cautioned():
+    with pytest.warns(Caution, match="ends at age 80"):
+        Table(79, [0.05, 0.06]).caution_for_life()
+    with gathering_cautions() as cautions:
+        Table(79, [0.05, 1]).caution_for_life()
+        Table(119, [0.4, 0.4]).caution_for_life()
+    assert not cautions
 
 
 def test_improvement_goes_on_as_the_life_ages_unless_static():

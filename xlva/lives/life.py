@@ -39,11 +39,18 @@ class Life(ABC):
 
     @abstractmethod
     def lifespan(self, age: Array) -> Array:
-        """The years after which nobody aged `age` is left, once `closed`."""
+        """Years after which nobody aged `age` is left, once `closed`."""
 
     def closed(self) -> Self:
         """The mortality of a whole-life contract."""
         return self
+
+    def caution_for_life(self) -> None:  # noqa: B027
+        """Give a caution if `closed` would cut many lives short."""
+
+    def rated_age(self, age: Array, elapsed: Array) -> Array:
+        """The age at which the rates are looked up."""
+        return age
 
     def kinks(self, age: Array, horizon: float) -> Array:
         """The times up to `horizon` at which survival is not smooth."""

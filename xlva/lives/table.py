@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from xlva.cautions import caution
 from xlva.errors import AGE, InputError, Limits, check_choice
 from xlva.lives.improvement import Improvement
 from xlva.lives.life import SCALE, Life, check_alive
@@ -15,6 +16,10 @@ from xlva.numerics.arrays import Array, floats, pick, unwrap_numbers
 PROBABILITY = Limits(0, 1)
 # Ages this near a birthday count as on it, whatever the rounding of their sum.
 _ROUNDING = 1e-9
+# What is added to the exact age at issue before it is cut to a whole age.
+AGE_BASES = {"nearest": 0.5, "last": 0.0}
+# A table that reaches this age, or this q, leaves few lives for `closed` to cut short.
+_FULL_AGE, _FULL_Q = 110, 0.5
 
 
 def _uniform(q: Array, s: Array) -> Array:
@@ -45,6 +50,10 @@ class Table(Life):
     with None where the table gives none. `scale` and `improvement` leave a q of 1 as it is, so a
     closed table stays closed.
 
+    With an `age_basis`, "nearest" or "last" birthday, rates change on policy anniversaries, from
+    the whole age at issue on that basis. A select table without one takes "nearest". Any other
+    table's rates change on birthdays. `source` says which cells the table was read from.
+
     >>> Table(65, [0.01, 0.02]).survival(65, 1.5)
     0.9801
     """
@@ -57,6 +66,8 @@ class Table(Life):
     improvement: Improvement | None = field(default=None, repr=False)
     scale: float = 1.0
     fractional: str = "uniform"
+    age_basis: str | None = None
+    source: str = field(default="", repr=False, compare=False)
 
     def __post_init__(self) -> None:
         unwrap_numbers(self)
@@ -69,6 +80,10 @@ class Table(Life):
         AGE.check("The table's last age", self.last_age)
         SCALE.check_one("scale", self.scale)
         check_choice("fractional", self.fractional, FRACTIONAL)
+        if self.age_basis is not None:
+            check_choice("age_basis", self.age_basis, AGE_BASES)
+        elif self.select:
+            object.__setattr__(self, "age_basis", "nearest")
 
     @property
     def last_age(self) -> int:
@@ -89,8 +104,24 @@ class Table(Life):
     def closed(self) -> Self:
         return self._closed
 
+    def caution_for_life(self) -> None:
+        if self.last_age < _FULL_AGE and self.q[-1] < _FULL_Q:
+            caution(
+                f"The mortality table ends at age {self.last_age} with a q of {self.q[-1]:.3g}, so "
+                f'the term "life" has everyone die by age {self.last_age + 1}. Extend the table, '
+                "or end it with a q of 1 if that is meant."
+            )
+
     def lifespan(self, age: Array) -> Array:
-        return np.maximum(self.last_age + 1 - age, 0)
+        # The rated age may be up to a year below the true one.
+        return np.maximum(self.last_age + 1 + bool(self.age_basis) - age, 0)
+
+    def rated_age(self, age: Array, elapsed: Array) -> Array:
+        if not self.age_basis:
+            return age
+        if np.any((at_issue := age - elapsed + _ROUNDING) < 0):
+            raise InputError("elapsed is above age, but this table needs the age at issue.")
+        return np.floor(at_issue + AGE_BASES[self.age_basis]) + elapsed
 
     def kinks(self, age: Array, horizon: float) -> Array:
         since_birthday = age % 1
@@ -99,6 +130,7 @@ class Table(Life):
         return np.arange(1, np.ceil(horizon) + 1) - since_birthday
 
     def survivors(self, age: Array, times: Array, elapsed: Array) -> Array:
+        age = self.rated_age(age, elapsed)
         birthday = (age + _ROUNDING).astype(np.intp)
         since_birthday = np.maximum(age - birthday, 0)
         q, alive, known_years = self._cohorts(birthday, age - elapsed)
@@ -116,11 +148,7 @@ class Table(Life):
 
     def _cohorts(self, birthday: Array, issue_age: Array) -> tuple[Array, ...]:
         """`_cohort` for each life, worked out once for all that share it."""
-        selected = birthday
-        if self.select:
-            selected = np.floor(issue_age + _ROUNDING).astype(np.intp)
-            if np.any(selected < 0):
-                raise InputError("elapsed is above age, but a select table needs the age at issue.")
+        selected = np.rint(issue_age).astype(np.intp) if self.select else birthday
         if selected.shape == (1,):
             return self._cohort(int(birthday[0]), int(selected[0]))
         pairs, which = np.unique(birthday * 1000 + selected, return_inverse=True)

@@ -3,7 +3,7 @@
 import pytest
 
 import xlva
-from xlva import InputError
+from xlva import InputError, udfs
 from xlva.inputs.mortality import soa
 
 EXPORT = """Table Name:,"Utopia - Male, ANB",
@@ -47,7 +47,9 @@ def published(number, part, *place):
 @pytest.mark.parametrize(
     ("number", "age", "elapsed", "place"),
     [
-        (2360, 61, 1, (0, 60, 2)),  # By age at issue
+        (258, 61, 1, (0, 60, 2)),  # By age at issue
+        (2319, 61, 1, (0, 60, 2)),
+        (2360, 61, 1, (0, 61, 2)),  # By attained age, though it does not say so
         (2361, 61, 1, (0, 61, 2)),  # By attained age
         (1447, 60, 0, (0, 60, 0)),  # Durations from 0
         (1447, 75, 15, (1, 75)),
@@ -61,6 +63,42 @@ def published(number, part, *place):
 )
 def test_each_rate_lands_at_its_age(number, age, elapsed, place):
     assert q(xlva.mortality(number), age, elapsed) == published(number, *place)
+
+
+def test_am92_has_its_printed_select_rates():
+    table = xlva.mortality("AM92")
+    assert [q(table, 60 + years, years) for years in range(3)] == [0.005774, 0.00868, 0.010112]
+
+
+@pytest.mark.parametrize(
+    ("table", "age", "issue_age"),
+    [
+        ("3265", 65.99, 66),
+        ("3265", 65.4, 65),
+        ("430", 65.99, 65),  # By age last birthday
+        ("table=3265; age_basis=last", 65.99, 65),
+        ("table=430; age_basis=ANB", 65.6, 66),
+        ("table=2581; age_basis=nearest birthday", 65.6, 66),
+    ],
+)
+@pytest.mark.parametrize("frequency", ["1", "continuous"])
+def test_rates_run_by_policy_year_from_the_age_at_issue(table, age, issue_age, frequency):
+    def cost(age):
+        options = f"elapsed=2.25; base=100; frequency={frequency}"
+        market = "model=BS; vol=18%; rate=3%"
+        return udfs.VA_GMDB(100, age + 2.25, "life", market, table, 0, 0, 0, options, "contract")
+
+    life = xlva.mortality(table)
+    assert life.survival(age, 30) == pytest.approx(life.survival(issue_age, 30), rel=1e-12)
+    assert cost(age) == pytest.approx(cost(issue_age), rel=1e-9)
+
+
+def test_ultimate_rates_change_on_birthdays():
+    table = xlva.mortality("table=3265; select=no")
+    first, second = table.q[65 - table.first_age :][:2]
+    assert table.survival(65.5, 1) == pytest.approx(
+        (1 - first) * (1 - second / 2) / (1 - first / 2)
+    )
 
 
 def test_survivors_become_q():

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from xlva.errors import InputError, naming
+from xlva.errors import InputError, naming, unknown
 from xlva.inputs.models import build, setting_names
 from xlva.inputs.mortality.choosing import NO_CHOICE, Choice, matching, pick
 from xlva.inputs.mortality.ranges import table_from_range
@@ -21,12 +21,21 @@ from xlva.lives import (
     StochasticGompertz,
     Table,
 )
-from xlva.lives.table import FRACTIONAL
+from xlva.lives.table import AGE_BASES, FRACTIONAL
 from xlva.tabular.caching import cached_by_value
 from xlva.tabular.cells import Cell, Cells, Rows, as_number, filled, key, rows_of, with_index
 
 _PROJECTION = ("improvement", "base_year", "year", "projection")
-_TABLE_SETTINGS = ("table", "column", "scale", "select", "fractional", *_PROJECTION)
+_TABLE_SETTINGS = (
+    "table",
+    "column",
+    "scale",
+    "select",
+    "fractional",
+    *_PROJECTION,
+    "age_basis",
+    "sex",
+)
 _TEXTBOOK_MAKEHAM = ("A", "b", "c")
 MORTALITY_SETTINGS = (
     "law",
@@ -90,6 +99,17 @@ def tables_by_sex(source: str, choice: Choice) -> dict[str, Table]:
         }
 
 
+def on_age_basis(life: Life, spelled: Cell) -> Table:
+    """The table with its rates by policy year, from the age at issue on that basis."""
+    if not isinstance(life, Table):
+        raise InputError("age_basis applies to a table, but a law is exact in age. Leave it out.")
+    basis = key(str(spelled)).removeprefix("age").removesuffix("birthday")
+    basis = {"anb": "nearest", "alb": "last"}.get(basis, basis)
+    if basis not in AGE_BASES:
+        raise unknown("age_basis", spelled, AGE_BASES)
+    return replace(life, age_basis=basis)
+
+
 def _holds_settings(rows: Rows) -> bool:
     if len(rows) == 1 == len(rows[0]):
         return "=" in str(rows[0][0])
@@ -120,10 +140,12 @@ def _table(settings: Settings) -> Table:
     # Without a projection, the year picks one of a table by age and year.
     is_projected = any(name in settings for name in _PROJECTION if name != "year")
     year = settings.one("year") if "year" in settings and not is_projected else None
-    column = settings.one("column") if "column" in settings else None
-    table = soa_table(settings.one("table"), Choice.of(year=year, column=column))
+    chosen = {name: settings.one(name) for name in ("sex", "column") if name in settings}
+    table = soa_table(settings.one("table"), Choice.of(year=year, **chosen))
     if "select" in settings and not settings.flag("select"):
-        table = replace(table, select=())
+        table = replace(table, select=(), age_basis=None)
+    if "age_basis" in settings:
+        table = on_age_basis(table, settings.one("age_basis"))
     if "scale" in settings:
         table = table.scaled(settings.number("scale"))
     if "fractional" in settings:

@@ -22,6 +22,10 @@ _MORTALITY_CONTENT = re.compile(r"Mortality|CSO|Life Table|Group Life", re.IGNOR
 # A few tables hold something else than they are filed under.
 _OTHER_NAMES = re.compile(r"\bfactors\b|remarriage|death plus waiver", re.IGNORECASE)
 _FIRST_CALENDAR_YEAR = 1600
+# AM92 has a row for each attained age like the rest of its series, but does not say so.
+_BY_ATTAINED_AGE = ("2360",)
+_LAST_BIRTHDAY = re.compile(r"\bALB\b|last birthday", re.IGNORECASE)
+_NEAREST_BIRTHDAY = re.compile(r"\bANB\b|nearest", re.IGNORECASE)
 
 # By age, then by duration or calendar year.
 Grid = Mapping[int, Mapping[int, float]]
@@ -53,10 +57,10 @@ def mortality_tables(document: Document, choice: Choice) -> list[Candidate]:
     if last.dimensions > 1:
         raise InputError("The table has select rates but no ultimate rates. Choose another.")
     if earlier and all(x.dimensions > 1 or "select" in x.description.lower() for x in earlier):
-        select = _select_rates(earlier)
+        select, basis = _select_rates(earlier, document.number), _age_basis(document)
         ultimate = partial(_table, _by_attained_age(_by_age(last), select), name)
         return [
-            Candidate(lambda: _with_select(ultimate(), select), ("select",), 1, sex),
+            Candidate(lambda: _with_select(ultimate(), select, basis), ("select",), 1, sex),
             Candidate(ultimate, ("ultimate",), 2, sex, rank=lambda: 1),
         ]
     if any(part.dimensions > 1 for part in parts):
@@ -125,10 +129,21 @@ def _grid(part: Part, outer: int = 0) -> Grid:
 
 
 def _table(values: ByAge, name: str) -> Table:
-    return table_of(values, L if counts_survivors(values) else Q, name)
+    function = L if counts_survivors(values) else Q
+    return replace(table_of(values, function, name), source=f"{function} in the SOA's format")
 
 
-def _select_rates(parts: list[Part]) -> Grid:
+def _age_basis(document: Document) -> str:
+    """The name outranks the descriptions. Nearest birthday also serves a table by exact age."""
+    for text in (document.name, *(part.description for part in document.parts)):
+        if _NEAREST_BIRTHDAY.search(text):
+            return "nearest"
+        if _LAST_BIRTHDAY.search(text):
+            return "last"
+    return "nearest"
+
+
+def _select_rates(parts: list[Part], number: str) -> Grid:
     """By age at selection, then by whole years since."""
     select: dict[int, dict[int, float]] = defaultdict(dict)
     for part in parts:
@@ -136,7 +151,7 @@ def _select_rates(parts: list[Part]) -> Grid:
         # Durations count from 0 in some tables and from 1 in most.
         first = min([1, *map(min, grid.values())])
         # In the CMI's notation q[x-t]+t, a row is one attained age.
-        is_attained = "[x-t]" in part.description.replace(" ", "")
+        is_attained = "[x-t]" in part.description.replace(" ", "") or number in _BY_ATTAINED_AGE
         for age, row in grid.items():
             for duration, rate in row.items():
                 years = duration - first
@@ -161,11 +176,11 @@ def _by_attained_age(ultimate: ByAge, select: Grid) -> ByAge:
     return ultimate
 
 
-def _with_select(ultimate: Table, select: Grid) -> Table:
+def _with_select(ultimate: Table, select: Grid, age_basis: str) -> Table:
     if not select or len(select) <= max(select) - min(select):
         raise InputError(
             "The select rates are by groups of ages. Add column=ultimate for the ultimate rates."
         )
     PROBABILITY.check("A select rate", [rate for row in select.values() for rate in row.values()])
     rows = ((age, tuple(map(row.get, range(max(row) + 1)))) for age, row in sorted(select.items()))
-    return replace(ultimate, select=tuple(rows))
+    return replace(ultimate, select=tuple(rows), age_basis=age_basis)
