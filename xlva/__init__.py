@@ -9,6 +9,7 @@ from xlva.api.books import value_portfolio
 from xlva.api.curves import par_yields, zero_curve
 from xlva.api.fits import (
     fit_bs,
+    fit_cev,
     fit_curve,
     fit_gompertz,
     fit_hw,
@@ -111,6 +112,7 @@ __all__ = [
     "decrements",
     "exit_time",
     "fit_bs",
+    "fit_cev",
     "fit_curve",
     "fit_gompertz",
     "fit_hw",

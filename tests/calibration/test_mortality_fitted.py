@@ -4,7 +4,7 @@ import pytest
 
 import xlva
 from xlva import InputError
-from xlva.udfs import VA_FIT_GOMPERTZ, VA_FIT_IMPROVEMENT, VA_GMDB, VA_SURVIVAL
+from xlva.udfs import VA_CHECK, VA_FIT_GOMPERTZ, VA_FIT_IMPROVEMENT, VA_GMDB, VA_SURVIVAL
 
 TRUTH = xlva.StochasticGompertz(m=86, b=10, k=0.4, gamma=0.015, sigma=0.015)
 AGES, Q = (values[50:90] for values in xlva.Gompertz(86, 10).rates())
@@ -48,6 +48,38 @@ def test_a_table_of_ages_by_years_gives_its_ratios_and_the_last_years_law(table)
     assert (fit.model.m, fit.model.b) == pytest.approx((86 - 10 * np.log(RATIOS[-1]), 10))
 
 
+@pytest.mark.parametrize("name", ["k", "gamma"])
+def test_a_parameter_may_be_held(name):
+    free = xlva.fit_improvement(BY_YEAR)
+    same = xlva.fit_improvement(BY_YEAR, **{name: free[name]})
+    assert same.parameters == pytest.approx(free.parameters, rel=1e-5)
+    assert same.standard_errors.keys() == free.standard_errors.keys() - {name}
+    setting = f"{name}={1.3 * free[name]}"
+    other = dict(row[:2] for row in VA_FIT_IMPROVEMENT(BY_YEAR, options=setting))
+    assert other[name] == pytest.approx(1.3 * free[name])
+    assert other["log_likelihood"] < free["log_likelihood"]
+    assert VA_FIT_IMPROVEMENT([[setting, None], *BY_YEAR], output="sigma") == other["sigma"]
+
+
+def test_an_improvement_that_slows_gives_settings_with_a_caution():
+    years = np.arange(30)
+    ratios = np.exp(-0.03 * years + 0.0004 * years**2 + 0.002 * np.sin(years**2))
+    data = np.column_stack([1990 + years, ratios])
+    with pytest.warns(xlva.Caution, match="gamma is at its upper bound.* hold k or gamma"):
+        fit = xlva.fit_improvement(data, 2581)
+    assert fit.status.startswith("Caution: gamma")
+    assert 0.015 < fit.model.k < 0.03
+    assert VA_CHECK("VA_FIT_IMPROVEMENT", data.tolist(), 2581, 0, 0, "settings") == fit.status
+    assert xlva.fit_improvement(data, 2581, k=0.5).status == "OK"
+
+
+def test_the_whole_destatis_history_gives_settings(real):
+    file = real("mortality/destatis_12621-0001_history.csv")
+    with pytest.warns(xlva.Caution, match="2.17% a year in the long run, against 1.72%"):
+        assert xlva.mortality(xlva.fit_improvement(file, sex="male").settings).gamma == 0.24
+    assert xlva.fit_improvement(file, sex="male", k=0.5)["gamma"] == pytest.approx(0.0236, abs=1e-4)
+
+
 def test_the_settings_price():
     law = VA_FIT_IMPROVEMENT(BY_YEAR, 2581, output="settings")
     assert 0 < VA_GMDB(100, 65, 20, "model=BS; vol=20%; rate=3%", law, output="guarantee") < 10
@@ -61,6 +93,8 @@ def test_the_settings_price():
         (VA_FIT_GOMPERTZ, (2581, 90, 60), "Swap them"),
         (VA_FIT_GOMPERTZ, (2581, 60, 130), "to_age is 130"),
         (VA_FIT_IMPROVEMENT, (BY_YEAR[:5],), "too little data"),
+        (VA_FIT_IMPROVEMENT, (BY_YEAR, 0, 0, 0, "", "gamma=2"), "For 2%"),
+        (VA_FIT_IMPROVEMENT, (BY_YEAR, 0, 0, 0, "", "k=0"), "gamma plays no part"),
         (VA_FIT_IMPROVEMENT, (BY_YEAR[1:],), "earliest ratio is not 1"),
         (VA_FIT_IMPROVEMENT, ([*BY_YEAR, BY_YEAR[3]],), "1903 is there twice"),
         (VA_FIT_IMPROVEMENT, ([[2000 + n, 1 - n % 2 / 50] for n in range(20)], 0, 0, 0, "gamma"),

@@ -31,6 +31,14 @@ def fit_mmm(
     )
 
 
+def fit_cev(history: TableLike, rate: RateLike | None = None, **settings: Any) -> Fit:
+    """The CEV model with `eta`, by maximum likelihood, from a history as `fit_mmm` takes it."""
+    read = read_history(_data(history), read_rate(rate), settings)
+    return _warn_if_faulty(
+        calibration.fit_cev(read.years, read.index, read.rate).noting(read.notes)
+    )
+
+
 def fit_bs(history: TableLike, rate: RateLike | None = None, **settings: Any) -> Fit:
     """Black-Scholes, from a history as `fit_mmm` takes it."""
     read = read_history(_data(history), read_rate(rate), settings)
@@ -56,12 +64,14 @@ def fit_improvement(
     to_age: float | None = None,
     **settings: Any,
 ) -> Fit:
-    """Random improvement, from ratios by year or q by age and year. `mortality` is today's."""
+    """Random improvement, from ratios by year or q by age and year. `mortality` is today's.
+
+    The settings `k` and `gamma` hold that parameter, and the others are fitted.
+    """
     life = None if mortality is None else life_of(mortality)
     ages = read_age("from_age", from_age), read_age("to_age", to_age)
-    return _warn_if_faulty(
-        calibration.fit_improvement(*read_improvement(_data(data), settings), life, *ages)
-    )
+    history, held = read_improvement(_data(data), _options(settings))
+    return _warn_if_faulty(calibration.fit_improvement(*history, life, *ages, held))
 
 
 def fit_curve(quotes: TableLike | Curve, market: RateLike | None = None, **settings: Any) -> Fit:
@@ -100,6 +110,6 @@ def _options(settings: dict[str, Any]) -> Cells:
 
 def _warn_if_faulty(fit: Fit) -> Fit:
     """A script may read `parameters` without a look at `status`."""
-    if fit.fault:
-        caution(fit.fault)
+    if doubt := fit.fault or fit.caution:
+        caution(doubt)
     return fit

@@ -1,5 +1,6 @@
 """Fits of models to data: plain arrays in, a `Fit` out."""
 
+from xlva.calibration.cev import fit_cev
 from xlva.calibration.curves import fit_curve
 from xlva.calibration.equity import fit_bs, fit_rho, fit_vol
 from xlva.calibration.fit import Fit
@@ -11,6 +12,7 @@ __all__ = [
     "METHODS",
     "Fit",
     "fit_bs",
+    "fit_cev",
     "fit_curve",
     "fit_gompertz",
     "fit_hw",

@@ -1,6 +1,6 @@
 """The searches and standard errors that the fits share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -38,6 +38,12 @@ def at_bound(name: str, value: float, grid: Array, remedy: str) -> str:
         return ""
     side, end = ("lower", grid[0]) if value <= grid[0] else ("upper", grid[-1])
     return f"{name} is at its {side} bound of {end:g}, so the data do not settle it. {remedy}"
+
+
+def first_at_bound(parameters: Mapping[str, float], bounds: Mapping[str, tuple[Array, str]]) -> str:
+    """The first fault of `at_bound`. `bounds` has a grid and a remedy for each name to look at."""
+    faults = (at_bound(name, parameters[name], *bounds[name]) for name in bounds)
+    return next(filter(None, faults), "")
 
 
 def inverse(information: Array) -> Array:

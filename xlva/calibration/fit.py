@@ -30,6 +30,8 @@ class Fit:
     values: Values = field(default_factory=dict)
     fault: str = ""
     notes: tuple[str, ...] = ()
+    # A doubt that blocks nothing.
+    caution: str = ""
 
     def __getitem__(self, name: str) -> Any:
         """A parameter, its standard error as in "eta_error", or a measure of quality."""
@@ -41,7 +43,7 @@ class Fit:
 
     def __repr__(self) -> str:
         lines = (
-            f"{name:<16}" + "".join(f"{x:<16.6g}" if isinstance(x, float) else x for x in cells)
+            f"{name:<15} " + "".join(f"{x:<16.6g}" if isinstance(x, float) else x for x in cells)
             for name, *cells in self.rows()
         )
         return "\n".join(line.rstrip() for line in lines)
@@ -53,7 +55,7 @@ class Fit:
 
     @property
     def status(self) -> str:
-        return self.fault or "OK"
+        return self.fault or (f"Caution: {self.caution}" if self.caution else "OK")
 
     @property
     def settings(self) -> str:

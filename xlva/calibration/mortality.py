@@ -1,5 +1,6 @@
 """Gompertz's law and its random improvement, after Krayzler, Zagst and Brunner (2014)."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from xlva.calibration.fit import Fit
 from xlva.errors import InputError
 from xlva.lives import Gompertz, Life, StochasticGompertz
 from xlva.lives.laws import DISPERSION, MODAL_AGE
-from xlva.lives.stochastic import NOISE, SPEED
+from xlva.lives.stochastic import NOISE, SPEED, TREND
 from xlva.numerics.arrays import Array, floats
 
 # Below these, accidents outweigh ageing. Above them, deaths are few and tables are smoothed.
@@ -18,6 +19,7 @@ USUAL_AGES = (40, 95)
 LEAST_AGES, LEAST_YEARS = 3, 8
 
 _TRENDS = np.array([-0.24, -0.1, *np.arange(-0.04, 0.065, 0.01), 0.1, 0.15, 0.24])
+_HOLD_K = "hold k with a setting such as k=0.5"
 
 
 def fit_gompertz(life: Life, from_age: float | None = None, to_age: float | None = None) -> Fit:
@@ -32,11 +34,13 @@ def fit_improvement(
     life: Life | None = None,
     from_age: float | None = None,
     to_age: float | None = None,
+    held: Mapping[str, float] | None = None,
 ) -> Fit:
     """`values` is q with a row for each of `ages`, or without ages the ratios themselves: the
     force of mortality over that of the first year.
 
     The ratio is to multiply today's Gompertz law, which comes from `life` or the last year's q.
+    `held` may give `k` or `gamma`, which are then not fitted.
     """
     law: dict[str, Any] = {}
     if isinstance(life, Gompertz | StochasticGompertz):
@@ -45,7 +49,7 @@ def fit_improvement(
     elif life:
         law = _law(fit_gompertz(life, from_age, to_age))
     if ages is None:
-        return _improvement(years, values, law)
+        return _improvement(years, values, law, held or {})
     used = _chosen(ages, from_age, to_age) & np.all((values > 0) & (values < 1), axis=1)
     estimation.check_enough("data", used.sum(), "ages with q above 0 and below 1 each year", 1)
     notes = [f"The ratios average {used.sum()} ages from {ages[used][0]:g} to {ages[used][-1]:g}."]
@@ -53,7 +57,7 @@ def fit_improvement(
         law = _law(_gompertz(ages, values[:, -1], from_age, to_age))
         notes.append(f"m and b in the settings are fitted to {years[-1]:g}.")
     levels = np.log(-np.log1p(-values[used])).mean(axis=0)
-    return _improvement(years, np.exp(levels - levels[0]), law).noting(notes)
+    return _improvement(years, np.exp(levels - levels[0]), law, held or {}).noting(notes)
 
 
 def _law(fit: Fit) -> dict[str, Any]:
@@ -107,9 +111,15 @@ def _gompertz(ages: Array, q: Array, from_age: float | None, to_age: float | Non
     )
 
 
-def _improvement(years: Array, ratios: Array, law: dict[str, Any]) -> Fit:
+def _improvement(
+    years: Array, ratios: Array, law: dict[str, Any], held: Mapping[str, float]
+) -> Fit:
     """Maximum likelihood for `d ratio = k (exp(-gamma t) - ratio) dt + sigma dW`."""
     estimation.check_enough("data", years.size, "years", LEAST_YEARS)
+    for name, value in held.items():
+        {"k": SPEED, "gamma": TREND}[name].check_one(name, value)
+    if held.get("k") == 0 and "gamma" not in held:
+        raise InputError("k is held at 0, where gamma plays no part. Raise k, or hold gamma too.")
     times, steps = years[1:] - years[0], np.diff(years)
 
     def expected(k: float, gamma: float) -> Array:
@@ -128,25 +138,35 @@ def _improvement(years: Array, ratios: Array, law: dict[str, Any]) -> Fit:
         return float(-np.sum(np.log(np.sqrt(2 * np.pi) * deviations) + scores**2 / 2))
 
     def best_gamma(k: float) -> float:
+        if "gamma" in held:
+            return held["gamma"]
         return estimation.lowest(lambda gamma: best_sigma(k, gamma), _TRENDS)
 
     # Beyond this speed a step forgets where it began, and all speeds look alike.
     speeds = np.geomspace(1e-3, min(5 / steps.min(), SPEED.high), 16)
-    k = estimation.lowest(lambda k: -log_likelihood(k, best_gamma(k)), speeds)
+    k = (
+        held["k"]
+        if "k" in held
+        else estimation.lowest(lambda k: -log_likelihood(k, best_gamma(k)), speeds)
+    )
     gamma = best_gamma(k)
     sigma = best_sigma(k, gamma)
     parameters = {"k": k, "gamma": gamma, "sigma": sigma}
-    remedy = "Give more years, or average over more ages."
-    bounds = {"k": speeds, "gamma": _TRENDS, "sigma": floats([1e-12, NOISE.high])}
-    faults = (estimation.at_bound(name, parameters[name], bounds[name], remedy) for name in bounds)
-    fault = next(filter(None, faults), "")
+    fault = _fault(parameters, held, speeds[-1])
+    # At these two bounds the law is still usable: it improves at the lower of k and gamma.
+    at_ends = {"k": k <= speeds[0], "gamma": gamma >= _TRENDS[-1]}
+    pinned = [name for name, at_end in at_ends.items() if at_end and name not in held]
+    free = [name for name in parameters if name not in (*held, *pinned)]
+    nudges = {"k": k / 1000, "gamma": 1e-5, "sigma": sigma / 1000}
     covariance = estimation.likelihood_covariance(
-        log_likelihood, parameters.values(), (k / 1000, 1e-5, sigma / 1000)
+        lambda *values: log_likelihood(**parameters | dict(zip(free, values, strict=True))),
+        map(parameters.__getitem__, free),
+        map(nudges.__getitem__, free),
     )
     fitted = np.append(ratios[0], expected(k, gamma))
     return Fit(
         parameters,
-        {} if fault else estimation.standard_errors(parameters, covariance),
+        {} if fault else estimation.standard_errors(free, covariance),
         {
             "rmse": estimation.rms((ratios - fitted)[1:]),
             "log_likelihood": log_likelihood(k, gamma),
@@ -155,4 +175,25 @@ def _improvement(years: Array, ratios: Array, law: dict[str, Any]) -> Fit:
         {"year": years, "observed": ratios, "fitted": fitted},
         law | parameters,
         fault,
+        tuple(f"{name} is held at {value:g}." for name, value in held.items()),
+        _unsettled(pinned[0], parameters, -np.log(ratios[-1]) / times[-1]) if pinned else "",
+    )
+
+
+def _fault(parameters: Mapping[str, float], held: Mapping[str, float], fastest: float) -> str:
+    """With k at its upper bound, sigma is not settled either."""
+    bounds = {
+        "k": (floats([0, fastest]), f"Average over more ages, or {_HOLD_K}."),
+        "gamma": (floats([_TRENDS[0], np.inf]), f"Check the data, or {_HOLD_K}."),
+        "sigma": (floats([1e-12, NOISE.high]), "Check that the data are observed, not projected."),
+    }
+    return estimation.first_at_bound(parameters, {x: bounds[x] for x in bounds if x not in held})
+
+
+def _unsettled(name: str, parameters: Mapping[str, float], observed: float) -> str:
+    side, rate = "lower" if name == "k" else "upper", min(parameters["k"], parameters["gamma"])
+    return (
+        f"{name} is at its {side} bound of {parameters[name]:g}, so the data do not settle it. In "
+        f"these settings mortality improves by {rate:.2%} a year in the long run, against "
+        f"{observed:.2%} in the data. To choose for yourself, hold k or gamma, as in k=0.5."
     )

@@ -7,6 +7,7 @@ raises `xlva.InputError` for bad input.
 from xlva.udfs.backtests import VA_BACKTEST
 from xlva.udfs.fits import (
     VA_FIT_BS,
+    VA_FIT_CEV,
     VA_FIT_CURVE,
     VA_FIT_GOMPERTZ,
     VA_FIT_HW,
@@ -51,6 +52,7 @@ __all__ = [
     "VA_DECREMENTS",
     "VA_EXIT_TIME",
     "VA_FIT_BS",
+    "VA_FIT_CEV",
     "VA_FIT_CURVE",
     "VA_FIT_GOMPERTZ",
     "VA_FIT_HW",

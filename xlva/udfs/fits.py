@@ -58,6 +58,20 @@ def VA_FIT_MMM(
 
 
 @cell_function
+def VA_FIT_CEV(history: History, rate: HistoryRate = None, output: FitOutput = None) -> Result:
+    """Fits the CEV model's exponent, eta and vol to the history of an index, by maximum likelihood.
+
+    `vol` is that of the last date. The minimal market model has an exponent of 0.5, and a small
+    `mmm_p_value` says that the history rejects it.
+
+    >>> VA_FIT_CEV([[2013, 2014, 2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022, 2023, 2024],
+    ...             [100, 108, 125, 143, 150, 166, 171, 217, 193, 183, 161, 175]], 0, "exponent")
+    0.594...
+    """
+    return _report(fits.fit_cev(_no_path(history), rate), output)
+
+
+@cell_function
 def VA_FIT_BS(history: History, rate: HistoryRate = None, output: FitOutput = None) -> Result:
     """Fits Black-Scholes's vol and drift to the history of an index, by maximum likelihood.
 
@@ -91,15 +105,19 @@ def VA_FIT_IMPROVEMENT(
     from_age: FromAge = None,
     to_age: ToAge = None,
     output: FitOutput = None,
+    options: Annotated[Cells, 'Such as "k=0.5" or "gamma=1.5%", to hold that parameter.'] = None,
 ) -> Result:
     """Fits k, gamma and sigma of random mortality improvement, by maximum likelihood.
+
+    A few decades of data may not tell k from gamma. Hold one of them in `options`.
 
     >>> VA_FIT_IMPROVEMENT([[2015, 2016, 2017, 2018, 2019, 2020, 2021, 2022, 2023],
     ...     [1, 0.99, 0.98, 0.97, 0.94, 0.91, 0.89, 0.88, 0.87]], 0, 0, 0, "gamma")
     0.021226...
     """
     today = read_optional_mortality(mortality)
-    return _report(fits.fit_improvement(_no_path(data), today, from_age, to_age), output)
+    fit = fits.fit_improvement(_no_path(data), today, from_age, to_age, options=options)
+    return _report(fit, output)
 
 
 @cell_function

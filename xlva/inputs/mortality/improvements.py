@@ -21,17 +21,26 @@ _YEAR = Limits(0, 2300)
 _RATIO = Limits(0, 10, open_low=True)
 _LONGEST = 500
 _CHOICES = ("sex", "column", "per")
+_HELD = ("k", "gamma")
+
+# Years, ages and q with a row for each age; or years, None and ratios.
+History = tuple[Array, Array | None, Array]
 
 
-def read_improvement(source: Cells, options: Cells = None) -> tuple[Array, Array | None, Array]:
-    """Years, ages and q with a row for each age; or years, None and ratios."""
-    rows, settings = read_source("data", source, options, _CHOICES)
+def read_improvement(source: Cells, options: Cells = None) -> tuple[History, dict[str, float]]:
+    """The history, and the parameters that are to be held."""
+    rows, settings = read_source("data", source, options, (*_CHOICES, *_HELD))
+    held = {name: settings.number(name) for name in _HELD if name in settings}
+    return _history(source, rows, settings), held
+
+
+def _history(source: Cells, rows: Rows, settings: Settings) -> History:
     if isinstance(source, PathLike) and len(rows[0]) > 2 and len(rows) > 2:
-        chosen = {name: settings.one(name) for name in settings if name != "sheet"}
+        chosen = {name: settings.one(name) for name in settings if name not in ("sheet", *_HELD)}
         surface = file_surface(source, Choice.of(**chosen))
         return surface.years, surface.ages, surface.q
     with naming("data"):
-        settings.allow_only(FILE_SETTINGS, "ratios or a range")
+        settings.allow_only((*FILE_SETTINGS, *_HELD), "ratios or a range")
         years, ages, values = _table(rows) or _table(across(rows)) or _ratios(rows, settings)
         if np.any(twice := np.diff(years) < 0.01):
             raise InputError(f"The year {years[1:][twice][0]:g} is there twice. Keep one of them.")
