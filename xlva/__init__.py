@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from xlva.api import market, mortality, value
+from xlva.api import contract, market, mortality, value
 from xlva.api.backtests import backtest
 from xlva.api.books import value_portfolio
 from xlva.api.curves import par_yields, zero_curve
@@ -41,7 +41,7 @@ from xlva.contracts import (
 )
 from xlva.errors import InputError
 from xlva.lives import ConstantForce, DeMoivre, Gompertz, Life, Makeham, StochasticGompertz, Table
-from xlva.markets import CEV, HWBS, HWMMM, MMM, BlackScholes, Curve, Jump, Market, OneJump
+from xlva.markets import CEV, HWBS, HWMMM, MMM, BlackScholes, Curve, Funds, Jump, Market, OneJump
 from xlva.pricing import Valuation
 from xlva.risk.backtest import Backtest
 from xlva.risk.greeks import Greeks
@@ -87,6 +87,7 @@ __all__ = [
     "DeMoivre",
     "DynamicLapse",
     "Fit",
+    "Funds",
     "GMWBValuation",
     "Gompertz",
     "Greater",
@@ -109,6 +110,7 @@ __all__ = [
     "TreeHedge",
     "Valuation",
     "backtest",
+    "contract",
     "decrements",
     "exit_time",
     "fit_bs",

@@ -3,9 +3,18 @@
 Wherever it takes a market or a life, it also takes what a cell would, or a fit.
 """
 
-from xlva.api.arguments import LifeLike, MarketLike, contract_and_life, life_of, market_of
+from xlva.api.arguments import (
+    ContractLike,
+    LifeLike,
+    MarketLike,
+    SettingsLike,
+    contract_and_life,
+    life_of,
+    market_of,
+)
 from xlva.calibration import Fit
-from xlva.contracts import GMWB, Contract
+from xlva.contracts import Contract
+from xlva.inputs.contracts import contract_of, read_contract_terms
 from xlva.inputs.mortality import load_mortality
 from xlva.inputs.mortality.choosing import Choice
 from xlva.lives import Life
@@ -14,7 +23,7 @@ from xlva.pricing import Valuation
 
 
 def value(
-    contract: Contract | GMWB, market: MarketLike, mortality: LifeLike | None = None
+    contract: ContractLike, market: MarketLike, mortality: LifeLike | None = None
 ) -> Valuation:
     """Value a contract, or a grid of them. Only a GMWB with no age may go without mortality.
 
@@ -26,6 +35,18 @@ def value(
     """
     terms, life = contract_and_life(contract, mortality)
     return Valuation.of(terms, market_of(market), life)
+
+
+def contract(settings: SettingsLike | None = None, /, **terms: object) -> Contract:
+    """A contract from settings: text, a dict, or rows of names and values. Keywords add to them.
+
+    >>> contract("premium=100; age=62; term=life; glwb=step-up", withdrawal_rate=0.05)
+    Contract(premium=100.0, age=62.0, term=inf, glwb='ratchet', withdrawal_rate=0.05)
+    """
+    texts = {name: text for name, text in terms.items() if isinstance(text, str)}
+    read = read_contract_terms(texts) if texts else {}
+    others = {name: value for name, value in terms.items() if name not in texts}
+    return contract_of({**read_contract_terms(settings), **read, **others})
 
 
 def market(settings: MarketLike) -> Market:

@@ -5,8 +5,11 @@ from os import PathLike
 from typing import Any
 
 from xlva.calibration import Fit
+from xlva.cautions import caution
 from xlva.contracts import GMWB, Contract
-from xlva.errors import InputError, short_repr
+from xlva.contracts.doubts import doubts
+from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.contracts import contract_of, read_contract_terms
 from xlva.inputs.market_data.markets import read_market
 from xlva.inputs.mortality import load_mortality
 from xlva.inputs.withdrawals import check_age_for
@@ -27,6 +30,7 @@ MarketLike = Market | Fit | SettingsLike
 RateLike = float | Curve | MarketLike
 # A whole number is an SOA table's.
 LifeLike = Life | Fit | int | TableLike
+ContractLike = Contract | GMWB | str | Mapping[str, Any]
 ScenariosLike = Scenario | SettingsLike
 
 
@@ -39,7 +43,23 @@ def life_of(given: LifeLike | None) -> Life:
 
 
 def contract_and_life(contract: object, mortality: LifeLike | None) -> tuple[Contract, Life]:
-    """Only a GMWB with no age may go without mortality."""
+    """With any cautions about the contract. Only a GMWB with no age may go without mortality."""
+    terms, life = _contract_and_life(contract, mortality)
+    for text in doubts(terms):
+        caution(text)
+    return with_second_life_read(terms), life
+
+
+def with_second_life_read(contract: Contract) -> Contract:
+    if isinstance(second := contract["joint_mortality"], Life | None):
+        return contract
+    with naming("joint_mortality"):
+        return contract.but(joint_mortality=life_of(second))
+
+
+def _contract_and_life(contract: object, mortality: LifeLike | None) -> tuple[Contract, Life]:
+    if isinstance(contract, Mapping) or (isinstance(contract, str) and "=" in contract):
+        contract = contract_of(read_contract_terms(contract))
     if isinstance(contract, Contract):
         return contract, life_of(mortality)
     if not isinstance(contract, GMWB):

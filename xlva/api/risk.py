@@ -2,8 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from xlva.api.arguments import LifeLike, MarketLike, ScenariosLike, contract_and_life, market_of
-from xlva.contracts import GMWB, Contract
+from xlva.api.arguments import (
+    ContractLike,
+    LifeLike,
+    MarketLike,
+    ScenariosLike,
+    contract_and_life,
+    market_of,
+)
 from xlva.inputs.scenarios import read_scenarios
 from xlva.risk.greeks import Greeks
 from xlva.risk.stress import stress_table
@@ -13,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def greeks(
-    contract: Contract | GMWB,
+    contract: ContractLike,
     market: MarketLike,
     mortality: LifeLike | None = None,
     *,
@@ -31,7 +37,7 @@ def greeks(
 
 
 def stress(
-    contract: Contract | GMWB,
+    contract: ContractLike,
     market: MarketLike,
     mortality: LifeLike | None = None,
     scenarios: ScenariosLike | None = None,

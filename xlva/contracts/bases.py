@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from xlva.contracts.dates import DATE_TOLERANCE, is_multiple
+from xlva.contracts.dates import DATE_TOLERANCE, FEW_DAYS, is_multiple
 from xlva.contracts.timetable import UNLIMITED, Timetable
 from xlva.errors import YEARS, InputError
-from xlva.numerics.arrays import Array, Values, over_time
+from xlva.numerics.arrays import Array, Values, join, over_time
 
-BASES = ("rollup", "ratchet", "reset", "greater")
-ROLLING_UP = ("rollup", "greater")
-LOCKING_IN = ("ratchet", "reset", "greater")
+BASES = ("rollup", "ratchet", "reset", "greater", "stacked")
+ROLLING_UP = ("rollup", "greater", "stacked")
+LOCKING_IN = ("ratchet", "reset", "greater", "stacked")
 MOST_LOCK_INS = 3000
 
 
@@ -26,9 +26,15 @@ class Base:
 
     kind: str
     terms: Mapping[str, Any]
+    # Whether the roll-up ends when withdrawals start.
+    stops_at_withdrawals: bool = False
 
     def __getitem__(self, name: str) -> Any:
         return self.terms[name]
+
+    def given(self, name: str, otherwise: Values) -> Values:
+        """A term whose default follows from others."""
+        return otherwise if self[name] is None else self[name]
 
     @property
     def locks_in(self) -> bool:
@@ -42,7 +48,7 @@ class Base:
     @property
     def amount(self) -> Values:
         """The base today."""
-        return self["premium"] if self["base"] is None else self["base"]
+        return self.given("base", self["premium"])
 
     @property
     def period(self) -> float:
@@ -50,27 +56,71 @@ class Base:
 
     @property
     def rate(self) -> Values:
-        """The roll-up, continuously compounded."""
+        """The roll-up, continuously compounded unless it is simple."""
         return np.log1p(self["rollup"]) if self["compounding"] == "annual" else self["rollup"]
 
-    def growth_terms(self) -> tuple[Values, ...]:
-        """The numbers on which `growth` depends."""
-        return (self.rate,)
+    @property
+    def last_lock_in(self) -> Values:
+        """The years until the stop age, after which nothing locks in."""
+        return self._until_stop_age + FEW_DAYS
 
-    def at(self, shape: tuple[int, ...], cell: int) -> "Base":
-        """The base of one contract in a grid of that shape."""
-        arrays = ((name, x) for name, x in self.terms.items() if isinstance(x, np.ndarray))
-        picked = {name: float(np.broadcast_to(x, shape).flat[cell]) for name, x in arrays}
-        return Base(self.kind, {**self.terms, **picked})
+    @property
+    def rollup_end(self) -> Values:
+        """The years until the roll-up ends."""
+        end = self._until_stop_age
+        if self["rollup_years"] is not None:
+            end = np.minimum(end, self["rollup_years"] - self["elapsed"])
+        if self.stops_at_withdrawals:
+            end = np.minimum(end, self.given("withdrawal_age", self["age"]) - self["age"])
+        return np.maximum(end, 0)
 
-    def log_growth(self, times: Array) -> Array:
-        """The logarithm of `growth`."""
-        rolled_up = over_time(self.rate) * times
-        return np.maximum(rolled_up, 0) if self.kind == "greater" else rolled_up
+    @property
+    def _until_stop_age(self) -> Values:
+        return np.inf if self["stop_age"] is None else self["stop_age"] - self["age"]
+
+    def years_rolled_up(self, times: Array) -> Array:
+        """The years of roll-up that have been added by each of `times`."""
+        end = over_time(self.rollup_end)
+        if self["credited"] == "continuously":
+            return times if np.isinf(end).all() else np.minimum(times, end)
+        elapsed = over_time(self["elapsed"]) + DATE_TOLERANCE
+        return np.floor(elapsed + np.minimum(times, (end + FEW_DAYS) * (end > 0))) - np.floor(
+            elapsed
+        )
+
+    def floor(self, times: Array) -> Array:
+        """The base at `times`, so long as nothing locks in."""
+        amount, principal = over_time(self.amount), over_time(self["premium"])
+        rolled_up = over_time(self.rate) * self.years_rolled_up(times)
+        if self["compounding"] == "simple":
+            floor = np.maximum(amount + principal * rolled_up, 0)
+        else:
+            floor = amount * np.exp(rolled_up)
+        if self["cap"] is not None:
+            floor = np.minimum(floor, np.maximum(amount, over_time(self["cap"]) * principal))
+        return np.maximum(floor, amount) if self.kind == "greater" else floor
 
     def growth(self, times: Array) -> Array:
-        """The base at `times` over the base today, so long as nothing locks in."""
-        return np.exp(self.log_growth(times))
+        """The `floor` over the base today, for one contract whose base is not 0."""
+        return self.floor(times) / self.amount
+
+    def growth_terms(self) -> tuple[Values, ...]:
+        """The numbers on which `growth` and the dates of lock-ins depend, but for `elapsed`."""
+        ends = (np.minimum(end, 2 * YEARS.high) for end in (self.rollup_end, self.last_lock_in))
+        if self["cap"] is None and self["compounding"] != "simple":
+            return self.rate, *ends
+        return self.rate, *ends, self.given("cap", 0), self.amount / self["premium"]
+
+    def kinks(self) -> Array:
+        """The times, besides anniversaries, at which the roll-up stops."""
+        if self["cap"] is None:
+            return over_time(self.rollup_end)
+        room = np.maximum(self["cap"] * self["premium"], self.amount)
+        with np.errstate(all="ignore"):
+            simple = self["compounding"] == "simple"
+            gain = (room - self.amount) / self["premium"] if simple else np.log(room / self.amount)
+            capped = np.where(self.rate > 0, np.divide(gain, self.rate), np.inf)
+        return join(over_time(self.rollup_end), over_time(np.nan_to_num(capped, posinf=np.inf)))
 
     def first_lock_in(self) -> Array:
         """The years until the next lock-in. Today's base is after any lock-in today."""
@@ -78,7 +128,8 @@ class Base:
         return ((elapsed + DATE_TOLERANCE) // self.period + 1) * self.period - elapsed
 
     def lock_in_dates(self, horizon: float) -> Array:
-        """The lock-ins after today and before `horizon`. In a grid, some may lie beyond it."""
+        """The lock-ins after today and before `horizon`. For a grid, some may be too late."""
+        horizon = max(min(horizon, float(np.max(self.last_lock_in))), 0)
         count = horizon // self.period + 1
         if horizon > YEARS.high + 1 or count > MOST_LOCK_INS:
             raise InputError(
@@ -89,6 +140,16 @@ class Base:
         dates = over_time(self.first_lock_in()) + self.period * np.arange(count)
         return dates[dates < horizon - DATE_TOLERANCE] if dates.ndim == 1 else dates
 
+    def at(self, shape: tuple[int, ...], cell: int) -> "Base":
+        """The base of one contract in a grid of that shape, with an amount that is not 0."""
+        arrays = ((name, x) for name, x in self.terms.items() if isinstance(x, np.ndarray))
+        terms = {
+            **self.terms,
+            **{n: float(np.broadcast_to(x, shape).flat[cell]) for n, x in arrays},
+        }
+        terms["base"] = 1e-100 * terms["premium"] if terms["base"] == 0 else terms["base"]
+        return Base(self.kind, terms, self.stops_at_withdrawals)
+
     def same_as(self, other: "Base") -> bool:
         """Equality that also holds for grids."""
         return self.kind == other.kind and all(
@@ -97,10 +158,20 @@ class Base:
         )
 
     def write_rules(self, table: Timetable) -> None:
-        table.rider.watched = 1
-        table.rider.cap = UNLIMITED
+        rider = table.rider
+        rider.watched = over_time(self["level"])
+        if np.any(self["benefit_fee"]):
+            rider.fee = over_time(self["benefit_fee"]) * table.charged_years
         if np.any(self["rollup"]):
-            table.rider.rollup = np.expm1(over_time(self.rate) * np.diff(table.edges))
+            rider.cap = over_time(self.given("cap", UNLIMITED))
+            rolled_up = over_time(self.rate) * np.diff(self.years_rolled_up(table.edges))
+            if self["compounding"] == "simple":
+                rider.simple_rollup = rolled_up
+            else:
+                rider.rollup = np.expm1(rolled_up)
+        else:
+            rider.cap = UNLIMITED
         if self.locks_in:
             due = is_multiple(over_time(self["elapsed"]) + table.times, self.period)
-            table.rider["resets" if self.resets else "ratchets"] = due
+            due &= table.times <= over_time(self.last_lock_in)
+            rider["resets" if self.resets else "ratchets"] = due

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from xlva.contracts.bases import Base
+from xlva.contracts.dates import FEW_DAYS
+from xlva.contracts.riders import withdrawal_rate
 from xlva.contracts.terms import CONTINUOUS, DEFAULTS
 from xlva.errors import InputError, Limits
 from xlva.numerics.arrays import Lists
@@ -25,10 +27,79 @@ def check_consistent(settings: Mapping[str, Any], bases: Mapping[str, Base]) -> 
                 "behaviour must be static with frequency=continuous or as_published. Dynamic and "
                 "optimal are offered at any whole number of steps a year."
             )
-    if "gmwb" in bases:
-        check_annual_amount(terms["annual_amount"], terms["premium"])
-        if np.isinf(terms["term"]).any():
-            raise InputError('term is "life", but a gmwb runs for a stated term. State it.')
+    if terms["joint_mortality"] is not None and terms["joint_age"] is None:
+        raise InputError("joint_mortality is for a second life, which needs joint_age. Add it.")
+    if terms["funds"] is not None or terms["fund_fees"] is not None:
+        _check_funds(terms)
+    if "glwb" in bases and "gmwb" in bases:
+        raise InputError("glwb and gmwb would both say what is withdrawn. Keep one of them.")
+    for rider, base in bases.items():
+        if rider in _CHECKS:
+            _CHECKS[rider](base)
+
+
+def _check_funds(terms: Mapping[str, Any]) -> None:
+    if terms["funds"] is None:
+        raise InputError("fund_fees needs the amounts in the funds. Add funds, or use fund_fee.")
+    funds = Lists.values_of(terms["funds"])
+    Limits(1, 50).check_one("The number of funds", funds.shape[-1])
+    if terms["fund_fees"] is not None:
+        fees = Lists.values_of(terms["fund_fees"])
+        if fees.shape[-1] != funds.shape[-1]:
+            raise InputError(
+                f"funds has {funds.shape[-1]} amounts, but fund_fees has {fees.shape[-1]} fees. "
+                "Give one fee for each fund."
+            )
+    if terms["account"] is not None:
+        total, account = np.broadcast_arrays(funds.sum(axis=-1), terms["account"])
+        if np.any(differ := abs(total - account) > 1e-4 * np.maximum(total, account)):
+            raise InputError(
+                f"funds add up to {total[differ][0]:,.2f}, but account is "
+                f"{account[differ][0]:,.2f}. Give amounts that agree, or leave out account."
+            )
+
+
+def _check_gmab(base: Base) -> None:
+    if base["gmab_term"] is not None and np.any(base["gmab_term"] > base["term"] + FEW_DAYS):
+        raise InputError("gmab_term is after the contract's term. Both are years from today.")
+
+
+def _check_gmib(base: Base) -> None:
+    _check_stated_term("gmib", base)
+    if (base["income_rate"] is None) == (base["income_interest"] is None):
+        raise InputError(
+            "A gmib needs one of income_rate and income_interest, and not both. "
+            "Give one, such as income_rate=6%."
+        )
+
+
+def _check_glwb(base: Base) -> None:
+    if base["withdrawal_rate"] is None:
+        raise InputError("A glwb needs a withdrawal_rate. Add one, such as withdrawal_rate=5%.")
+    withdrawal_rate(base)
+
+
+def _check_gmwb(base: Base) -> None:
+    _check_stated_term("gmwb", base)
+    check_annual_amount(base["annual_amount"], base["premium"])
+    if base["withdrawal_rate"] is None:
+        return
+    withdrawal_rate(base)
+    if base["annual_amount"] is not None:
+        raise InputError("withdrawal_rate and annual_amount both say what is drawn. Keep one.")
+    if np.any(base["penalty"]) and (base.kind != "rollup" or np.any(base["rollup"])):
+        raise InputError(
+            "penalty is on what is drawn above a fixed amount, but here that amount follows a "
+            "base that moves. Leave out penalty, or give annual_amount."
+        )
+
+
+def _check_stated_term(rider: str, base: Base) -> None:
+    if np.isinf(base["term"]).any():
+        raise InputError(f'term is "life", but a {rider} pays at the term. State it in years.')
+
+
+_CHECKS = {"gmab": _check_gmab, "gmib": _check_gmib, "glwb": _check_glwb, "gmwb": _check_gmwb}
 
 
 def check_annual_amount(amount: Any, premium: Any) -> None:

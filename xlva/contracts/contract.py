@@ -10,13 +10,15 @@ import numpy as np
 from xlva.contracts.bases import Base
 from xlva.contracts.behaviours import Behaviour
 from xlva.contracts.consistency import check_consistent
+from xlva.contracts.dates import DATE_TOLERANCE, distance_to_date, few_days
 from xlva.contracts.guarantees import Guarantee
 from xlva.contracts.riders import RIDERS
 from xlva.contracts.terms import ALL_TERMS, BASE_TERMS, CONTINUOUS, DEFAULTS, LIFE, TERMS
 from xlva.errors import InputError, check_shapes, short_repr, unknown
-from xlva.numerics.arrays import Array, Lists, Values, floats, join, pick, plain
+from xlva.numerics.arrays import Array, Lists, Values, floats, join, over_time, pick, plain
 
-Setting = Values | str | Sequence[float] | None
+# A second life's mortality belongs to another package, so a term may be of any type.
+Setting = object
 
 # The rider that each of the short ways stands for.
 _SHORT_WAYS = {"death": "gmdb", "maturity": "gmab"}
@@ -105,6 +107,8 @@ class Contract:
     def but(self, **changes: Any) -> "Contract":
         """A copy with some terms changed. None takes a further term back to its default.
 
+        A new `account` is spread over any `funds` as the old one was.
+
         >>> Contract(100, 65, 20).but(fee=0.01).fee
         0.01
         """
@@ -112,6 +116,12 @@ class Contract:
         for short, rider in _SHORT_WAYS.items():
             if short in changes or rider in changes:
                 given |= {short: None, rider: None}
+        if self["funds"] is not None and "funds" not in changes:
+            if (account := changes.get("account")) is not None:
+                TERMS["account"].checked(account)
+                given["funds"] = Lists.of(self.fund_shares * over_time(account))
+        elif "funds" in changes and self["funds"] is not None:
+            given["account"] = None
         return Contract(**given | changes)
 
     # Pricing calls the rest. Times and policy years run along a last axis.
@@ -147,7 +157,7 @@ class Contract:
             term = TERMS[name]
             has_it = kind in term.bases and (not term.riders or rider in term.riders)
             terms[name] = settings.get(f"{rider}_{name}", terms[name]) if has_it else term.default
-        return Base(kind, terms)
+        return Base(kind, terms, stops_at_withdrawals=rider == "glwb")
 
     @property
     def watched_bases(self) -> dict[str, Base]:
@@ -167,7 +177,17 @@ class Contract:
 
     @property
     def account_today(self) -> Values:
-        return self.premium if self.account is None else self.account
+        if self.account is not None:
+            return self.account
+        funds = self["funds"]
+        return self.premium if funds is None else plain(Lists.values_of(funds).sum(axis=-1))
+
+    @property
+    def fund_shares(self) -> Array:
+        """The share of the account in each fund. An empty account has equal shares."""
+        funds = Lists.values_of(self["funds"] or (1.0,))
+        funds = np.where(funds.any(axis=-1, keepdims=True), funds, 1)
+        return funds / funds.cumsum(axis=-1)[..., -1:]
 
     @property
     def base_today(self) -> Values:
@@ -189,6 +209,28 @@ class Contract:
     def surrender_charge(self, policy_year: Array) -> Array:
         """The share of the account kept on surrender in each policy year; 0 is the first."""
         return _in_policy_year(join(Lists.values_of(self.surrender_charges), 0), policy_year)
+
+    def with_term_on_its_date(self) -> "Contract":
+        """A term within a few days of a lock-in, or of another date that pays, is on that date.
+
+        Times from a count of days miss by that much, and a reset two days before maturity would
+        wipe out the guarantee.
+        """
+        periods = [base.period for base in self.bases.values() if base.locks_in]
+        periods += [1.0 for base in self.bases.values() if base["credited"] == "anniversaries"]
+        withdraws = any(RIDERS[rider].withdraws for rider in self.bases)
+        if (withdraws and isinstance(self["strategy"], str)) or np.any(self["regular_premium"]):
+            periods.append(1 / self.steps_a_year)
+        if not periods or self.for_life:
+            return self
+        term = self.term
+        with np.errstate(invalid="ignore"):  # Some of a grid may be for life.
+            for period in sorted(set(periods)):
+                past = distance_to_date(since_issue := self.elapsed + self.term, period)
+                near = abs(past) <= np.minimum(few_days(since_issue), period / 6)
+                near &= (abs(past) > DATE_TOLERANCE) & (past < self.term - DATE_TOLERANCE)
+                term = np.where(near & (self.term > 0), self.term - past, term)
+        return self if np.all(term == self.term) else self.unchecked(term=plain(term))
 
     def with_arrays(self, change: Callable[[Array], Array]) -> "Contract":
         """The contract with `change` applied to each of its arrays. It may only pick from them."""

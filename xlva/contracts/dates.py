@@ -10,6 +10,8 @@ from xlva.numerics.arrays import Array, Values, floats, over_time
 
 # Dates closer than this, in years, are one date.
 DATE_TOLERANCE = 1e-9
+# A date that people mean to be another may miss it by this much.
+FEW_DAYS = 3 / 365
 MOST_STEPS = 2_000_000
 
 
@@ -43,4 +45,14 @@ def step_edges(elapsed: Values, term: Values, frequency: int) -> Array:
 
 def is_multiple(years: Array, period: Values) -> Array:
     """Whether each of `years` is a whole number of periods."""
-    return np.abs(years - np.round(years / period) * period) < DATE_TOLERANCE
+    return np.abs(distance_to_date(years, period)) < DATE_TOLERANCE
+
+
+def distance_to_date(years: Any, period: Values) -> Array:
+    """How far `years` lie past the nearest whole number of periods."""
+    return years - np.round(years / period) * period
+
+
+def few_days(since_issue: Any) -> Array:
+    """`FEW_DAYS`, and the leap days that a count of days over 365 has gained since issue."""
+    return FEW_DAYS + since_issue / (4 * 365)

@@ -9,7 +9,7 @@ import numpy as np
 from xlva.contracts.consistency import check_annual_amount
 from xlva.contracts.contract import Contract
 from xlva.contracts.dates import step_edges
-from xlva.contracts.riders import check_amounts
+from xlva.contracts.riders import annual_amount, check_amounts
 from xlva.contracts.terms import TERMS
 from xlva.errors import AMOUNT, InputError, Limits
 from xlva.numerics.arrays import Array, floats
@@ -80,7 +80,11 @@ class GMWB:
     def of(cls, contract: Contract) -> "GMWB":
         """The short way to say one contract that has no other terms."""
         base = contract.bases["gmwb"]
-        return cls(**{name: base[name] for name in cls.__dataclass_fields__})
+        terms = {name: base[name] for name in cls.__dataclass_fields__}
+        if base["withdrawal_rate"] is not None:
+            terms["annual_amount"] = float(annual_amount(base))
+        terms["base"] = base.given("balance", base["base"])
+        return cls(**terms)
 
     def as_contract(self) -> Contract:
         terms: dict[str, Any] = vars(self) | {"age": self.age or 0.0}

@@ -30,7 +30,7 @@ class Guarantee:
 
 @dataclass(frozen=True)
 class Rollup(Guarantee):
-    """The base grows at `rate`, with "continuous" or "annual" `compounding`.
+    """The base grows at `rate`, with "continuous", "annual" or "simple" `compounding`.
 
     At rate 0 this is return of premium.
     """

@@ -4,7 +4,7 @@ Settings, options, policy columns, the checks on a `Contract` and the manual all
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal
 
@@ -36,8 +36,10 @@ PERIOD = Limits(0.01, YEARS.high)
 _FACTOR = Limits(0, 20, percent=True)
 
 # How a value is written, which picks its reader. A "number" or an "amount" of money may differ
-# from contract to contract in a grid or a book, and so may a list of "rates" by policy year.
-Form = Literal["number", "amount", "single", "whole", "word", "flag", "rates", "amounts"]
+# from contract to contract in a grid or a book, and so may a list of "rates" by policy year
+# or a list "by_fund". "bands" are one number, or one for each band of ages.
+Form = Literal["number", "amount", "single", "whole", "word", "flag", "rates", "amounts", "by_fund",
+               "bands", "life"]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -77,12 +79,16 @@ class Term:
             return None
         if self.name == "term":
             return _checked_term(value)
-        if self.form == "flag":
+        if self.form == "life":  # The floor above reads it.
             return value
+        if self.form == "flag":
+            return _checked_flag(self.name, value)
+        if self.form == "bands" and isinstance(value, tuple | Mapping) and self.limits:
+            return _checked_bands(self.name, value, self.limits)
         if self.limits is None or (self.choices and isinstance(value, str)):
             check_choice(self.name, value, self.choices)
             return value
-        if self.form in ("rates", "amounts"):
+        if self.form in ("rates", "amounts", "by_fund"):
             return value if isinstance(value, Lists) else self._checked_list(value, self.limits)
         if self.form == "whole":
             self.limits.check_whole(self.name, value)
@@ -92,6 +98,8 @@ class Term:
 
     def is_default(self, value: Any) -> bool:
         """Whether the value says no more than leaving the term out, for every contract."""
+        if self.default is None:
+            return value is None
         if self.form == "rates":
             return not (value.values.any() if isinstance(value, Lists) else any(value))
         return bool(
@@ -116,7 +124,7 @@ REQUIRED = ("premium", "age", "term")
 
 # fmt: off
 _DECLARED = [
-    Term("premium", "amount", None, "The single premium", POSITIVE_AMOUNT,
+    Term("premium", "amount", None, "The single premium, which is the principal", POSITIVE_AMOUNT,
          spellings=("single_premium",)),
     Term("age", "number", None, "The age today", AGE, spellings=("attained_age", "current_age")),
     Term("term", "number", None, "The years left, or `life`", YEARS,
@@ -139,6 +147,23 @@ _DECLARED = [
          "The steps a year at whose ends deaths and lapses are paid, or `continuous` for payment "
          "at that moment", Limits(1, 10_000), choices=(CONTINUOUS,)),
 
+    Term("fee_timing", "word", CONTINUOUS, "Whether `fee` is taken all the time, or on step dates",
+         choices=(CONTINUOUS, "arrears")),
+    Term("regular_premium", "amount", 0.0,
+         "Money paid a year, in equal parts on the step dates before the term. It is added to the "
+         "account and to every base", AMOUNT),
+    Term("reduction", "word", "pro_rata",
+         "Whether a withdrawal lowers the other riders' bases in step with the account, or by its "
+         "amount", choices=("pro_rata", "dollar")),
+    Term("joint_age", "number", None,
+         "The age of a second, independent life. The contract then ends on the second death", AGE),
+    Term("joint_mortality", "life", None, "The second life's mortality, if not the first's"),
+    Term("fractional", "word", None,
+         "How deaths fall within a table's year of age, if not as the table says",
+         choices=("uniform", "constant_force", "balducci")),
+    Term("funds", "by_fund", None, "The amount in each fund, which add up to the account", AMOUNT),
+    Term("fund_fees", "by_fund", None, "The yearly fee of each fund, on top of `fund_fee`", FEE),
+
     *(Term(name, "word", "none", rider.help.removesuffix("."), choices=("none", *BASES),
            spellings=(f"{name}_type",)) for name, rider in RIDERS.items()),
 
@@ -146,14 +171,51 @@ _DECLARED = [
          spellings=("guarantee_base", "benefit_base")),
     Term("rollup", "number", 0.0, "The growth of the base a year. At 0 it returns the premium",
          ROLLUP, bases=ROLLING_UP, spellings=("rollup_rate",)),
-    Term("compounding", "word", CONTINUOUS, "How the roll-up compounds",
-         choices=(CONTINUOUS, "annual"), bases=ROLLING_UP),
+    Term("ratchet_base", "amount", None, "The ratchet's amount today, if not `base`", AMOUNT,
+         bases=("greater",)),
+    Term("compounding", "word", CONTINUOUS, "How the roll-up grows. `simple` is on the principal",
+         choices=(CONTINUOUS, "annual", "simple"), bases=ROLLING_UP),
+    Term("credited", "word", "continuously", "When the roll-up is added to the base",
+         choices=("continuously", "anniversaries"), bases=ROLLING_UP),
+    Term("rollup_years", "number", None, "The years after issue at which the roll-up ends", YEARS,
+         bases=ROLLING_UP),
+    Term("cap", "number", None,
+         "The multiple of the principal at which the roll-up stops. A base above it is not cut",
+         Limits(1, 20, percent=True), bases=ROLLING_UP),
     Term("period", "single", 1.0,
          "The years between lock-ins, counted from issue. 0.0833 is read as a month", PERIOD,
          bases=LOCKING_IN),
+    Term("stop_age", "number", None, "The age after which there is no roll-up and no lock-in",
+         Limits(0, AGE.high, open_low=True), bases=BASES),
+    Term("level", "number", 1.0, "The share of the base that is guaranteed",
+         Limits(0, 5, open_low=True, percent=True), bases=BASES, riders=("gmdb", "gmab")),
+    Term("benefit_fee", "number", 0.0,
+         "A yearly share of the base, taken from the account on step dates and earned by the "
+         "insurer", FEE, bases=BASES),
 
+    Term("gmab_term", "number", None,
+         "The years until it pays, if not the term. The rider and its fee then end", YEARS,
+         riders=("gmab",)),
+    Term("renewal", "number", None,
+         "Instead of ending, the base is set to the account, and the rider pays again after each "
+         "so many years and at the term", PERIOD, riders=("gmab",)),
+    Term("income_rate", "number", None, "The yearly income that 1 of base buys",
+         Limits(0, 0.5, open_low=True, percent=True), riders=("gmib",)),
+    Term("income_interest", "number", None,
+         "Or else the continuous rate at which the base buys the annuity", ROLLUP,
+         riders=("gmib",)),
+    Term("withdrawal_rate", "bands", None,
+         "The share of the base that is drawn a year: one, or bands such as `55:4% 65:5%`, which "
+         "are read at `withdrawal_age`", Limits(0, 1, open_high=True, percent=True),
+         riders=("glwb", "gmwb")),
+    Term("withdrawal_age", "number", None,
+         "Withdrawals start on the first step date after this age, if not today's. The roll-up of "
+         "a `glwb` ends at it", AGE, riders=("glwb", "gmwb")),
+    Term("balance", "amount", None, "What is left to draw, if not the base", AMOUNT,
+         riders=("gmwb",)),
     Term("annual_amount", "amount", None,
-         "The money that may be drawn in a year, if not the premium over the whole term",
+         "The money that is drawn a year, in place of `withdrawal_rate`. With neither, it is the "
+         "premium over the whole term",
          POSITIVE_AMOUNT, riders=("gmwb",)),
     Term("strategy", "amounts", "static",
          "What the holder draws: the contractual amount, the best amount, nothing, or a list "
@@ -165,7 +227,7 @@ _DECLARED = [
          choices=("penalised", "best"), riders=("gmwb",)),
 
     Term("behaviour", "word", "static", "How [lapses react](method.md#behaviour) to the market",
-         choices=("static", "dynamic", "optimal")),
+         choices=("static", "dynamic", "optimal"), spellings=("behavior",)),
     Term("dynamic_slope", "single", 1.25, "How fast lapses fall as base over account rises",
          _FACTOR),
     Term("dynamic_trigger", "single", 1.1, "The base over account at which lapses are as given",
@@ -204,6 +266,24 @@ def _own_copy(values: Any) -> Values:
     array = np.array(values, float)
     array.flags.writeable = False
     return plain(array)
+
+
+def _checked_flag(name: str, value: Any) -> bool:
+    if isinstance(value, str):
+        check_choice(name, value.lower(), ("yes", "no", "true", "false"))
+        return value.lower() in ("yes", "true")
+    return bool(value)
+
+
+def _checked_bands(name: str, bands: Any, limits: Limits) -> tuple[tuple[float, float], ...]:
+    """Pairs of the age from which a band runs and its rate, or a dict of them."""
+    pairs = list(bands.items() if isinstance(bands, Mapping) else bands)
+    if not pairs or any(np.shape(pair) != (2,) for pair in pairs):
+        raise InputError(f"{name} is {short_repr(bands)}. Give a rate, or a dict of rates by age.")
+    ages, rates = zip(*pairs, strict=True)
+    AGE.check(f"An age in {name}", ages)
+    limits.check(name, rates)
+    return tuple(sorted(zip(map(float, ages), map(float, rates), strict=True)))
 
 
 def _checked_term(term: Any) -> Values:

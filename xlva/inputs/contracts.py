@@ -1,4 +1,4 @@
-"""A contract with one rider, from the arguments of VA_GMDB and its like."""
+"""A contract from its settings, or from the arguments of VA_GMDB and its like."""
 
 from collections.abc import Collection, Mapping
 from types import MappingProxyType
@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from xlva.cautions import caution
 from xlva.contracts import BASES, RIDERS, TERMS, Contract
 from xlva.contracts.bases import ROLLING_UP
+from xlva.contracts.terms import REQUIRED
 from xlva.errors import InputError, naming
 from xlva.inputs.mortality import read_mortality
 from xlva.inputs.schedules import read_lapse
-from xlva.inputs.terms import read_terms, term_settings
+from xlva.inputs.terms import read_term_years, read_terms, read_word, term_settings, years_left
 from xlva.inputs.withdrawals import read_gmwb_as_rider
 from xlva.lives import Life
-from xlva.lives.table import FRACTIONAL
 from xlva.tabular.caching import cached_by_value
 from xlva.tabular.cells import (
     Cells,
@@ -22,13 +23,56 @@ from xlva.tabular.cells import (
     check_broadcast,
     choose,
     grid,
+    is_default,
+    number,
     number_or_zero,
     rows_of,
-    years_or_life,
 )
 
 _ARGUMENTS = ("premium", "age", "term", "rollup", "fee", "lapse")
 _OPTIONS = tuple(name for name in TERMS if name not in _ARGUMENTS)
+
+
+@cached_by_value
+def read_contract_terms(cells: Cells) -> Mapping[str, Any]:
+    """The terms that settings give, by name."""
+    if isinstance(cells, Contract):
+        return MappingProxyType(cells.settings)
+    with naming("contract"):
+        return MappingProxyType(read_terms(term_settings(rows_of("contract", cells), TERMS)))
+
+
+def contract_of(terms: Mapping[str, Any]) -> Contract:
+    if missing := [name for name in REQUIRED if name not in terms]:
+        listed = "; ".join(f"{name}=..." for name in missing)
+        raise InputError(f"contract needs {' and '.join(missing)}. Add {listed}")
+    contract = Contract(**{**terms, "term": years_left(terms["term"], terms["age"])})
+    if not contract.bases:
+        caution(f"The contract has no rider, and so no guarantee. Add one of: {', '.join(RIDERS)}.")
+    return contract
+
+
+def read_any_policy(rider: Cells, *arguments: Cells) -> tuple[Contract, Life]:
+    """As `read_policy`, where `rider` may instead hold a whole contract's settings."""
+    (first, *beside), *below = (
+        ((None, None),) if isinstance(rider, Contract) else rows_of("rider", rider)
+    )
+    if not (beside or below or "=" in str(first)):
+        return read_policy(read_rider(rider), *arguments)
+    premium, age, term, mortality, rollup, fee, lapse, options = arguments
+    numbers = {"premium": premium, "age": age, "term": term, "rollup": rollup, "fee": fee}
+    readers = {"premium": amount, "term": read_term_years}
+    more: dict[str, Any] = {
+        name: grid(name, cells, readers.get(name, number))
+        for name, cells in numbers.items()
+        if not is_default(rows_of(name, cells))
+    }
+    more |= ({"lapse": rates} if (rates := read_lapse(lapse)) else {}) | dict(read_options(options))
+    terms = read_contract_terms(rider)
+    for name in more.keys() & terms.keys():
+        if not np.array_equal(more[name], terms[name]):
+            raise InputError(f"{name} is in the contract's settings too. Give it only once.")
+    return contract_of({**terms, **more}), read_mortality(mortality)
 
 
 def read_rider(cells: Cells, offered: Collection[str] = tuple(RIDERS)) -> str:
@@ -57,14 +101,15 @@ def read_policy(
     numbers: dict[str, Any] = {
         "premium": grid("premium", premium, amount),
         "age": grid("age", age),
-        "term": grid("term", term, years_or_life),
+        "term": grid("term", term, read_term_years),
         "rollup": grid("rollup", rollup, number_or_zero),
         "fee": grid("fee", fee, number_or_zero),
     }
     check_broadcast(**numbers)
+    numbers["term"] = years_left(numbers["term"], numbers["age"])
     life, terms = read_mortality(mortality), dict(read_options(options))
     if "fractional" in terms:
-        life = life.between_birthdays(terms.pop("fractional"))
+        life = life.between_birthdays(terms["fractional"])
     _add_rider(rider, terms, rolls_up=bool(np.any(numbers["rollup"])))
     return Contract(**numbers, lapse=read_lapse(lapse), **terms), life
 
@@ -88,9 +133,10 @@ def _add_rider(rider: str, terms: dict[str, Any], rolls_up: bool) -> None:
 
 @cached_by_value
 def read_options(cells: Cells) -> Mapping[str, Any]:
-    """The options that are given, by name: terms, `guarantee` and `fractional`."""
+    """The options that are given, by name: terms, and `guarantee`."""
     with naming("options"):
-        settings = term_settings(cells, _OPTIONS, ("guarantee", "fractional"))
-        words = {"guarantee": BASES, "fractional": FRACTIONAL}
-        chosen = {name: settings.choice(name, words[name]) for name in words if name in settings}
-        return MappingProxyType(read_terms(settings) | chosen)
+        settings = term_settings(cells, _OPTIONS, ["guarantee"])
+        terms = read_terms(settings)
+        if "guarantee" in settings:
+            terms["guarantee"] = read_word("guarantee", settings.one("guarantee"), BASES)
+        return MappingProxyType(terms)

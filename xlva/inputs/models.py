@@ -35,6 +35,8 @@ def build(model: Any, settings: Settings, owner: str, also: Iterable[str]) -> An
             continue
         if field.type is str:
             values[field.name] = _snake_case(str(settings.one(field.name)))
+        elif field.type == tuple[float, ...]:
+            values[field.name] = settings.numbers(field.name)
         elif field.type == float | Curve:
             values[field.name] = settings.curve(field.name)
         else:

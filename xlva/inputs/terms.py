@@ -1,5 +1,6 @@
 """Reads the terms of a contract from settings, as the table of terms declares them."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from xlva.contracts import CONTINUOUS, TERMS
 from xlva.contracts.terms import ALL_TERMS, DYNAMIC_TERMS, RIDER_TERMS, Form, Term
-from xlva.errors import InputError, short_repr
+from xlva.errors import YEARS, InputError, short_repr
+from xlva.inputs.mortality import read_mortality
 from xlva.inputs.settings import Settings
 from xlva.numerics.arrays import Values, plain
 from xlva.tabular.cells import (
+    Cell,
     Cells,
     amount,
     as_number,
@@ -18,20 +21,36 @@ from xlva.tabular.cells import (
     filled,
     is_default,
     key,
+    number,
     rows_of,
     years_or_life,
 )
 from xlva.tabular.series import has_unit
 
 _FREQUENCIES = {"annual": 1, "yearly": 1, "quarterly": 4, "monthly": 12, CONTINUOUS: CONTINUOUS}
-_WORD_SPELLINGS = {"penalized": "penalised"}
+_WORDS = {
+    "rollup": "ROP, return of premium, return of premiums, RP, RU",
+    "ratchet": "step-up, annual step-up, SU, annual ratchet, MAV, maximum anniversary value",
+    "greater": "greater of, greatest",
+    "penalised": "penalized",
+    "annual": "annually, compound, yearly",
+    "continuous": "continuously",
+    "continuously": "continuous",
+    "anniversaries": "anniversary, on anniversaries, annually, yearly",
+    "arrears": "in arrears",
+    "pro_rata": "proportional, proportionate",
+    "dollar": "dollar for dollar, by the dollar",
+}
+# The other names of terms, and those that set a term for one rider.
+SPELLINGS = {spelled: name for name, term in TERMS.items() for spelled in term.spellings}
+SPELLINGS |= {name: name for name in RIDER_TERMS}
+_TO_AGE = re.compile(r"(?:to|until|up to)[\s-]*(?:age)?[\s-]*(\d{1,3}(?:[.,]\d+)?)", re.IGNORECASE)
 
 
 def term_settings(cells: Cells, names: Collection[str], others: Iterable[str] = ()) -> Settings:
     """Settings that may name these terms, in any spelling or for one rider, and the `others`."""
-    spellings = {spelled: name for name in names for spelled in TERMS[name].spellings}
-    if len(names) > len(TERMS) / 2:
-        spellings |= {name: name for name in RIDER_TERMS}
+    offered = {*names, *(RIDER_TERMS if "gmdb" in names else ())}
+    spellings = {spelled: name for spelled, name in SPELLINGS.items() if name in offered}
     rows = rows_of("options", cells)
     return Settings(() if is_default(rows) else rows, [*others, *names], spellings)
 
@@ -91,10 +110,47 @@ def read_strategy(cells: Cells) -> str | tuple[float, ...]:
     return tuple(amount(f"strategy (entry {i})", cell) for i, cell in enumerate(entries, 1))
 
 
-def _word(settings: Settings, term: Term) -> str:
-    cell = settings.one(term.name)
-    spelled = _WORD_SPELLINGS.get(key(str(cell)), "")
-    return spelled if spelled in term.choices else choose(term.name, cell, term.choices)
+def read_term_years(name: str, cell: Cell) -> float:
+    """The years left: infinite for "life", and for "to age 90" minus that age."""
+    if isinstance(cell, str) and (to_age := _TO_AGE.fullmatch(cell)):
+        return -number(name, to_age[1])
+    if (years := years_or_life(name, cell)) < 0:
+        YEARS.check_one(name, years)
+    return years
+
+
+def years_left(term: Values, age: Values) -> Values:
+    """A result of `read_term_years` as years from today."""
+    if not np.any(to_age := term < 0):
+        return term
+    if np.any(to_age & (-term < age)):
+        raise InputError("term runs to an age that the life has already passed. Check both.")
+    return plain(np.where(to_age, -term - age, term))
+
+
+def read_word(name: str, cell: Cell, choices: Collection[str]) -> str:
+    """The one of `choices` that a cell spells, in the field's other words too."""
+    for word, spellings in _WORDS.items():
+        if word in choices and key(str(cell)) in map(key, spellings.split(", ")):
+            return word
+    return choose(name, cell, choices)
+
+
+def _bands(settings: Settings, term: Term) -> Any:
+    if not any(":" in str(cell) for cell in settings.cells(term.name)):
+        return settings.number(term.name)
+    bands: Any = settings.curve(term.name)
+    return tuple(zip(bands.terms, bands.values, strict=True))
+
+
+def _by_fund(settings: Settings, term: Term) -> tuple[float, ...]:
+    cells = settings.cells(term.name)
+    if term.limits and term.limits.percent:
+        return settings.numbers(term.name)
+    entries = (
+        re.split(r",?\s+", cells[0]) if len(cells) == 1 and isinstance(cells[0], str) else cells
+    )
+    return tuple(amount(f"{term.name} (entry {i})", cell) for i, cell in enumerate(entries, 1))
 
 
 _Reader = Callable[[Settings, Term], Any]
@@ -106,10 +162,13 @@ _BY_FORM: Mapping[Form, _Reader] = {
     "flag": lambda settings, term: settings.flag(term.name),
     "rates": lambda settings, term: settings.numbers(term.name),
     "amounts": lambda settings, term: settings.numbers(term.name),
-    "word": _word,
+    "word": lambda settings, term: read_word(term.name, settings.one(term.name), term.choices),
+    "bands": _bands,
+    "by_fund": _by_fund,
+    "life": lambda settings, term: read_mortality(settings.one(term.name)),
 }
 _BY_NAME: Mapping[str, _Reader] = {
-    "term": lambda settings, term: years_or_life(term.name, settings.one(term.name)),
+    "term": lambda settings, term: read_term_years(term.name, settings.one(term.name)),
     "frequency": lambda settings, term: read_frequency(settings, term.name),
     "period": lambda settings, term: in_whole_months(settings.number(term.name)),
     "strategy": lambda settings, term: read_strategy([list(settings.cells(term.name))]),

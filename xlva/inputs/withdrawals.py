@@ -8,7 +8,7 @@ from xlva.contracts import GMWB, Contract
 from xlva.errors import InputError, naming
 from xlva.inputs.mortality import MORTALITY_SETTINGS, read_mortality
 from xlva.inputs.schedules import read_lapse
-from xlva.inputs.terms import read_strategy, read_terms, term_settings
+from xlva.inputs.terms import read_strategy, read_term_years, read_terms, term_settings, years_left
 from xlva.lives import Life, NoMortality
 from xlva.numerics.arrays import Values
 from xlva.tabular.cells import (
@@ -19,6 +19,7 @@ from xlva.tabular.cells import (
     is_default,
     number_or_zero,
     rows_of,
+    years_or_life,
 )
 
 GMWB_OPTIONS = ("frequency", "final", "fund_fee", "account", "base", "elapsed", "annual_amount")
@@ -31,7 +32,7 @@ def read_gmwb(
 ) -> tuple[Contract, Life]:
     numbers = {
         "premium": grid("premium", premium, amount),
-        "term": grid("term", term),
+        "term": grid("term", term, years_or_life),
         "fee": grid("fee", fee, number_or_zero),
         "penalty": grid("penalty", penalty, number_or_zero),
     }
@@ -57,11 +58,12 @@ def read_gmwb_as_rider(
     numbers = {
         "premium": grid("premium", premium, amount),
         "age": grid("age", age, number_or_zero) if life == NoMortality() else grid("age", age),
-        "term": grid("term", term),
+        "term": grid("term", term, read_term_years),
         "fee": grid("fee", fee, number_or_zero),
     }
     rate = grid("rollup", rollup, number_or_zero)
     check_broadcast(**numbers, rollup=rate)
+    numbers["term"] = years_left(numbers["term"], numbers["age"])
     for unused, given in (("rollup", rate), ("lapse", read_lapse(lapse))):
         if np.any(given):
             raise InputError(f"{unused} is not 0, but a GMWB has none. Leave it out.")

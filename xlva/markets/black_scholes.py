@@ -41,6 +41,10 @@ class BlackScholes(Lognormal):
                 "pricing=actuarial needs the index's drift. Add one, such as drift=8%."
             )
 
+    @property
+    def deflates_by_discounting(self) -> bool:
+        return self.drift is None
+
     def index_worth(self, term: Array) -> Array:
         return self._excess_growth(term) if self.pricing == "actuarial" else np.ones_like(term)
 

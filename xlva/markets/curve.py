@@ -81,8 +81,10 @@ def stepwise(curve: float | Curve, term: Array) -> Array:
     return np.full(np.shape(term), curve)
 
 
-def spelled(value: str | float | Curve) -> str:
+def spelled(value: str | float | Curve | tuple[float, ...]) -> str:
     """A setting's value as text, at full precision."""
+    if isinstance(value, tuple):
+        return " ".join(map(spelled, value))
     if isinstance(value, Curve):
         points = zip(value.terms, value.values, strict=True)
         return " ".join(f"{spelled(term)}:{spelled(level)}" for term, level in points)

@@ -38,6 +38,10 @@ _MOST_PANELS = 2000
 
 
 class Jumping(Lognormal):
+    @property
+    def deflates_by_discounting(self) -> bool:
+        return True
+
     @abstractmethod
     def jumps(
         self, start: float, end: float, deviation: float

@@ -148,6 +148,16 @@ class Market(ABC):
         raise InputError(f"model={self.model} has no scenarios to project on. Choose another.")
 
     @property
+    def deflates_by_discounting(self) -> bool:
+        """Whether the real world is the one of pricing, with interest that is certain."""
+        return False
+
+    @property
+    def fund_count(self) -> int:
+        """How many of a state's first rows are indices."""
+        return 1
+
+    @property
     def shock_count(self) -> int:
         return 1
 

@@ -69,6 +69,11 @@ class Lists:
         return self.values.shape[:-1]
 
     @staticmethod
+    def of(values: Array) -> "Lists | tuple[float, ...]":
+        """Many lists, or one as a tuple."""
+        return Lists(values) if values.ndim > 1 else tuple(values.tolist())
+
+    @staticmethod
     def values_of(lists: "Lists | tuple[float, ...]") -> Array:
         """The values of many lists, or of one."""
         return lists.values if isinstance(lists, Lists) else floats(lists)
@@ -76,5 +81,4 @@ class Lists:
     def picked(self, pick_cells: Callable[[Array], Array]) -> "Lists | tuple[float, ...]":
         """The lists of the cells that `pick_cells` would take from an array of this shape."""
         rows = self.values.reshape(-1, self.values.shape[-1])
-        values = rows[pick_cells(np.arange(len(rows)).reshape(self.shape))]
-        return Lists(values) if values.ndim > 1 else tuple(values.tolist())
+        return Lists.of(rows[pick_cells(np.arange(len(rows)).reshape(self.shape))])

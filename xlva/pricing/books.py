@@ -10,6 +10,7 @@ from xlva.errors import InputError
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
 from xlva.numerics.grouping import at_most
+from xlva.pricing.decrements import as_valued
 from xlva.pricing.engines import Analytic, Engine, Projection, engine_for
 from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
 from xlva.pricing.engines.projection.books import project_book
@@ -25,7 +26,8 @@ def value_book(
     """A policy that cannot be valued gets a reason, and does not stop the others."""
     values = BookValues(np.full((len(FIGURES), size), np.nan), has_delta)
     by_engine: dict[type[Engine], list[Group]] = defaultdict(list)
-    for group in book:
+    for given in book:
+        group = Group(given.rows, *as_valued(given.contract, given.life))
         try:
             by_engine[engine_for(group.contract, market)].append(group)
         except InputError as error:

@@ -7,7 +7,7 @@ import numpy as np
 from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, Contract
 from xlva.contracts.dates import step_edges
 from xlva.lives import Life
-from xlva.numerics.arrays import Array, floats, join, over_time
+from xlva.numerics.arrays import Array, Values, floats, join, over_time
 from xlva.numerics.quadrature import gauss, stieltjes_weights
 
 NODES_PER_STEP = 14
@@ -73,8 +73,44 @@ def exits(
     return rates.exits(np.minimum(rates.lapsing, rates.surviving))
 
 
+def as_valued(contract: Contract, life: Life) -> tuple[Contract, Life]:
+    """The contract with its term on its date, and the lives as its terms adjust them."""
+    contract = contract.with_term_on_its_date()
+    if not (fractional := contract["fractional"]):
+        return contract, life
+    if second := contract["joint_mortality"]:
+        contract = contract.unchecked(joint_mortality=second.between_birthdays(fractional))
+    return contract, life.between_birthdays(fractional)
+
+
 def life_for(contract: Contract, life: Life) -> Life:
     return life.closed() if contract.for_life else life
+
+
+def closed_lives(contract: Contract, life: Life) -> tuple[Contract, Life]:
+    """With the mortality of both lives as a whole-life contract takes it."""
+    second = contract["joint_mortality"]
+    return contract.unchecked(
+        joint_mortality=second.closed()
+    ) if second else contract, life.closed()
+
+
+def survivors(contract: Contract, life: Life, times: Array) -> Array:
+    """The chance that the life, or with two lives either of them, is alive at each of `times`."""
+    elapsed = over_time(contract.elapsed)
+    first, *second = (
+        x.survivors(over_time(age), times, elapsed) for age, x in _lives(contract, life)
+    )
+    return first + second[0] * (1 - first) if second else first
+
+
+def lifespan(contract: Contract, life: Life) -> Array:
+    """The years after which the last life has died."""
+    spans = []
+    for age, each in _lives(contract, life):
+        ages, which = np.unique(age, return_inverse=True)
+        spans.append(each.lifespan(ages)[which].reshape(np.shape(age)))
+    return np.maximum(spans[0], spans[-1])
 
 
 def term_in_years(contract: Contract, life: Life) -> Array:
@@ -82,16 +118,19 @@ def term_in_years(contract: Contract, life: Life) -> Array:
     if not contract.for_life:
         return floats(contract.term)
     # Steps after a life's end add nothing, and one term lets all ages share their prices.
-    return _to_end_of_step(contract, life.lifespan(floats(contract.age)).max(initial=0))
+    spans = (each.lifespan(floats(age)).max(initial=0) for age, each in _lives(contract, life))
+    return to_end_of_step(contract, max(spans))
 
 
-def years_to_last_death(contract: Contract, life: Life) -> Array:
-    """The term "life" of each contract of a grid by itself."""
-    ages, which = np.unique(contract.age, return_inverse=True)
-    return _to_end_of_step(contract, life.lifespan(ages)[which])
+def _lives(contract: Contract, life: Life) -> list[tuple[Values, Life]]:
+    """The age and the mortality of each life."""
+    if contract["joint_age"] is None:
+        return [(contract.age, life)]
+    second = life_for(contract, contract["joint_mortality"] or life)
+    return [(contract.age, life), (contract["joint_age"], second)]
 
 
-def _to_end_of_step(contract: Contract, years: Array) -> Array:
+def to_end_of_step(contract: Contract, years: Array) -> Array:
     frequency, since_issue = contract.steps_a_year, contract.elapsed + years
     return np.ceil(since_issue * frequency - DATE_TOLERANCE) / frequency - contract.elapsed
 
@@ -105,10 +144,6 @@ def _policy_year(contract: Contract, edges: Array) -> Array:
     return (over_time(contract.elapsed) + middle).astype(np.intp)
 
 
-def _survivors(contract: Contract, life: Life, times: Array) -> Array:
-    return life.survivors(over_time(contract.age), times, over_time(contract.elapsed))
-
-
 def _ratio(later: Array, earlier: Array) -> Array:
     """The chance of living from one date to the next, 0 once nobody is left."""
     return later / np.maximum(earlier, 5e-324)
@@ -117,12 +152,12 @@ def _ratio(later: Array, earlier: Array) -> Array:
 def step_rates(contract: Contract, life: Life) -> StepRates:
     edges = _step_edges(contract, life)
     policy_year, length = _policy_year(contract, edges), edges[..., 1:] - edges[..., :-1]
-    alive = _survivors(contract, life, edges)
+    alive = survivors(contract, life, edges)
     surviving = _ratio(alive[..., 1:], alive[..., :-1])
     lapsing = 1 - (1 - contract.lapse_rate(policy_year)) ** length
     dying = 1 - surviving
     if contract.as_published:  # Marquardt 5.21 takes the q of the year after.
-        left, year_after = alive[..., 1:], _survivors(contract, life, edges[..., 1:] + length)
+        left, year_after = alive[..., 1:], survivors(contract, life, edges[..., 1:] + length)
         dying = (1 - _ratio(year_after, left)) * (left > 0)
     return StepRates(edges, policy_year, dying, surviving, lapsing)
 
@@ -138,8 +173,8 @@ def _continuous(contract: Contract, life: Life, kinks: tuple[float, ...], nodes:
     force = -np.log1p(-contract.lapse_rate(policy_year))
     persisting = np.exp(-join(0, np.cumsum(force * np.diff(edges), axis=-1)))
     persisting_at_nodes = persisting[..., :-1, None] * np.exp(-force[..., None] * (times - starts))
-    alive = _survivors(contract, life, edges)
-    alive_at_nodes = _survivors(contract, life, _in_a_row(times)).reshape(
+    alive = survivors(contract, life, edges)
+    alive_at_nodes = survivors(contract, life, _in_a_row(times)).reshape(
         *alive.shape[:-1], -1, nodes
     )
 
@@ -152,10 +187,11 @@ def _continuous(contract: Contract, life: Life, kinks: tuple[float, ...], nodes:
 def _smooth_spans(contract: Contract, life: Life, kinks: tuple[float, ...]) -> Array:
     """Edges between which mortality, lapse and prices are all smooth."""
     anniversaries = _step_edges(contract, life)
-    birthdays = life.kinks(over_time(contract.age), anniversaries.max())
+    birthdays = (x.kinks(over_time(age), anniversaries.max()) for age, x in _lives(contract, life))
+    stops = (base.kinks() for base in contract.bases.values())
     bases = (base for base in contract.bases.values() if base.locks_in)
     lock_ins = [base.lock_in_dates(anniversaries.max()) for base in bases]
-    edges = join(anniversaries, _FIRST_STEPS, kinks, birthdays, *lock_ins)
+    edges = join(anniversaries, _FIRST_STEPS, kinks, *birthdays, *lock_ins, *stops)
     edges = np.minimum(edges, anniversaries[..., -1:])
     edges.sort(axis=-1)
     used: Array = np.count_nonzero(np.diff(edges).reshape(-1, edges.shape[-1] - 1), axis=0) > 0

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from xlva.cautions import caution, gathering_cautions
 from xlva.contracts import RIDERS, Contract
 from xlva.errors import InputError, check_choice
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, Values, plain
 from xlva.pricing.caching import is_unchanging, snapshot
-from xlva.pricing.engines import Engine, WithdrawalEngine, engine_for
+from xlva.pricing.decrements import as_valued
+from xlva.pricing.engines import Engine, Projection, WithdrawalEngine, engine_for
 from xlva.pricing.engines.engine import LEGS, derived
 
 if TYPE_CHECKING:
@@ -41,9 +43,13 @@ class Valuation:
 
     @staticmethod
     def of(contract: Contract, market: Market, life: Life) -> "Valuation":
-        if not contract.shape and is_unchanging(market, life):
-            return _cached_valuation(contract, market, life)
-        return _valuation(contract, snapshot(market), snapshot(life))
+        if not contract.shape and is_unchanging(market, life, contract["joint_mortality"]):
+            valuation, cautions = _cached_valuation(contract, market, life)
+        else:
+            valuation, cautions = _valuation(contract, snapshot(market), snapshot(life))
+        for text in cautions:
+            caution(text)
+        return valuation
 
     def figure(self, name: str) -> Values:
         """Any output that is a number, by its name."""
@@ -51,6 +57,16 @@ class Valuation:
             self._known[name] = self._work_out(name)
         known = self._known[name]
         return known.copy() if np.ndim(known) else plain(known)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The names of the figures that sum this contract up."""
+        contract = self._engine.contract
+        if isinstance(self._engine, WithdrawalEngine):
+            return GMWB_OUTPUTS
+        flows = (name for name in ("withdrawals", "premiums") if np.any(self.figure(name)))
+        has_fee = any(np.any(base["benefit_fee"]) for base in contract.bases.values())
+        return *OUTPUTS, *flows, *contract.bases, *["fair_benefit_fee"] * has_fee
 
     @property
     def method(self) -> str:
@@ -77,6 +93,21 @@ class Valuation:
     def maturity(self) -> Values:
         """Paid at the end of the term, account included."""
         return self.figure("maturity")
+
+    @property
+    def withdrawals(self) -> Values:
+        """Drawn by the holder, from the account or from the insurer, after penalties."""
+        return self.figure("withdrawals")
+
+    @property
+    def premiums(self) -> Values:
+        """The regular premiums that are still to come."""
+        return self.figure("premiums")
+
+    @property
+    def riders(self) -> dict[str, Values]:
+        """The part of `guarantee` that each rider pays. They are attributes too, such as `gmdb`."""
+        return {rider: self.figure(rider) for rider in self._engine.contract.bases}
 
     @property
     def contract(self) -> Values:
@@ -109,6 +140,11 @@ class Valuation:
         return self.figure("fair_fee")
 
     @property
+    def fair_benefit_fee(self) -> Values:
+        """The one `benefit_fee` on all riders at which `net` is 0."""
+        return self.figure("fair_benefit_fee")
+
+    @property
     def error(self) -> Values:
         """An estimate of the numerical error in `guarantee`, and for a GMWB in `value`."""
         return self.figure("error")
@@ -126,18 +162,45 @@ class Valuation:
     @property
     def cashflows(self) -> "pd.DataFrame":
         """A row for each step: who is in force at its start, who leaves, and the present values."""
+        return self._table(self._one("cashflows").cashflows())
+
+    @property
+    def expected_cashflows(self) -> "pd.DataFrame":
+        """As `cashflows`, but the amounts are real-world means at each step's end, undiscounted."""
+        engine = self._one("expected_cashflows")
+        if isinstance(engine, WithdrawalEngine) or not engine.market.deflates_by_discounting:
+            return self._table(self._projection("expected_cashflows").expected_cashflows())
+        present = engine.cashflows()
+        discount = engine.market.discount_factor(present["time"])
+        return self._table(present | {x: present[x] / discount for x in LEGS if x in present})
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Values:
+            if name not in RIDERS:
+                raise AttributeError(f"'Valuation' object has no attribute {name!r}")
+            return self.figure(name)
+
+    def _one(self, output: str) -> Engine:
+        if self._engine.contract.shape:
+            raise InputError(f"{output} is a table for one contract. Give single values.")
+        return self._engine
+
+    def _projection(self, output: str) -> Projection:
+        contract, market = self._engine.contract, self._engine.market
+        if contract["method"] == "exact":
+            raise InputError(f"{output} comes from a projection. Leave out method=exact.")
+        if objection := Projection.objection(contract, market):
+            raise InputError(f"{output} comes from a projection. {objection}")
+        return Projection(contract, market, self._engine.life)
+
+    def _table(self, found: dict[str, Array]) -> "pd.DataFrame":
         import pandas as pd
 
-        contract = self._engine.contract
-        if contract.shape:
-            raise InputError("cashflows is a table for one contract. Give single values.")
-        found = self._engine.cashflows()
-        columns = {"time": found["time"], "age": contract.age + found["time"]}
+        columns = {"time": found["time"], "age": self._engine.contract.age + found["time"]}
         columns |= {name: found[name] for name in _CASHFLOWS}
         columns["net"] = derived("net", found.__getitem__)
-        columns |= {
-            leg: found[leg] for leg in ("withdrawals", "premiums") if np.any(found.get(leg))
-        }
+        columns |= {x: found[x] for x in ("withdrawals", "premiums") if np.any(found.get(x, 0))}
         return pd.DataFrame(columns)
 
     def _work_out(self, name: str) -> Array:
@@ -145,6 +208,10 @@ class Valuation:
         match name:
             case "fair_fee":
                 return np.broadcast_to(engine.fair_fee(), contract.shape)
+            case "fair_benefit_fee" if not contract.bases:
+                raise InputError("fair_benefit_fee is charged on a rider's base. Add a rider.")
+            case "fair_benefit_fee":
+                return self._projection(name).fair_benefit_fee()
             case "error":
                 return engine.error()
             case "delta" if not np.all(contract.account_today):
@@ -168,10 +235,12 @@ class Valuation:
         return f"Valuation({', '.join(f'{name}={self.figure(name)!r}' for name in names)})"
 
 
-def _valuation(contract: Contract, market: Market, life: Life) -> Valuation:
+def _valuation(contract: Contract, market: Market, life: Life) -> tuple[Valuation, list[str]]:
+    contract, life = as_valued(contract, life)
     engine = engine_for(contract, market)(contract, market, life)
-    engine.figure("contract")  # Bad input is refused now, not later.
-    return Valuation(engine)
+    with gathering_cautions() as cautions:
+        engine.figure("contract")  # Bad input is refused now, not later.
+    return Valuation(engine), cautions
 
 
 # A sheet asks for many outputs of one contract, a cell for each.

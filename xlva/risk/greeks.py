@@ -15,7 +15,7 @@ from xlva.markets import Market
 from xlva.numerics.arrays import Array, Lists, Values, floats, plain
 from xlva.pricing.caching import snapshot
 from xlva.pricing.engines import Engine, engine_for
-from xlva.risk.shocks import figure_of, with_lapses
+from xlva.risk.shocks import figure_of, with_lapses, with_second_life_scaled
 
 UNITS = {
     "delta": "per 1 of account, as the index moves",
@@ -119,9 +119,12 @@ class Greeks:
     @_kept
     def mortality(self) -> Values:
         """Per 1% more of a table's q or a law's force."""
-        return _POINT * self._slope(
-            lambda x: (self._policy, self._market, self._life.scaled(1 + x)), 1
-        )
+
+        def bumped(x: float) -> _Inputs:
+            contract = with_second_life_scaled(self._policy, 1 + x)
+            return contract, self._market, self._life.scaled(1 + x)
+
+        return _POINT * self._slope(bumped, 1)
 
     @property
     @_kept

@@ -21,6 +21,11 @@ def figure_of(contract: Contract, market: Market, life: Life, figure: str) -> Va
     return Valuation.of(contract, market, life).figure(figure)
 
 
+def with_second_life_scaled(contract: Contract, factor: float) -> Contract:
+    second = contract["joint_mortality"]
+    return contract.but(joint_mortality=second.scaled(factor)) if second else contract
+
+
 def with_lapses(contract: Contract, rates: Array) -> Contract:
     """A contract takes 100% only where it is plainly meant, so a shock may stop just short."""
     if rates.ndim > 1:

@@ -12,7 +12,7 @@ from xlva.lives import Life
 from xlva.markets import Curve, Market
 from xlva.markets.curve import RATE, check_curve, knots, linear
 from xlva.numerics.arrays import Array, Lists, Values, floats, over_time, plain, unwrap_numbers
-from xlva.risk.shocks import figure_of, with_lapses
+from xlva.risk.shocks import figure_of, with_lapses, with_second_life_scaled
 
 _Policy = TypeVar("_Policy", Contract, GMWB)
 
@@ -98,9 +98,11 @@ class Scenario:
         return np.clip(rates * (1 + self.lapse), rates - self.max_lapse_fall, 1)
 
     def shock_policy(self, policy: _Policy) -> _Policy:
-        """The policy with its account and its lapse rates shocked."""
+        """The policy with its account, its lapse rates and any second life shocked."""
         if self.equity:
             policy = policy.but(account=self.shock_account(policy.account_today))
+        if self.mortality and isinstance(policy, Contract):
+            policy = with_second_life_scaled(policy, 1 + self.mortality)
         if self.lapse and isinstance(policy, Contract):
             return with_lapses(policy, self.shock_lapses(Lists.values_of(policy.lapse)))
         return policy

@@ -31,7 +31,8 @@ from xlva.udfs.markets import (
     VA_ZCB,
 )
 from xlva.udfs.portfolios import VA_PORTFOLIO
-from xlva.udfs.riders import VA_GMAB, VA_GMDB
+from xlva.udfs.products import VA_FUNDS, VA_PRICE
+from xlva.udfs.riders import VA_GLWB, VA_GMAB, VA_GMDB, VA_GMIB
 from xlva.udfs.risk import VA_GREEKS, VA_STRESS
 from xlva.udfs.support import VA_CHECK, VA_VERSION
 from xlva.udfs.textbook import (
@@ -60,9 +61,12 @@ __all__ = [
     "VA_FIT_MMM",
     "VA_FIT_RHO",
     "VA_FIT_VOL",
+    "VA_FUNDS",
     "VA_GAME_OPTION",
+    "VA_GLWB",
     "VA_GMAB",
     "VA_GMDB",
+    "VA_GMIB",
     "VA_GMWB",
     "VA_GREEKS",
     "VA_HEDGE",
@@ -72,6 +76,7 @@ __all__ = [
     "VA_JUMP",
     "VA_MMM",
     "VA_PORTFOLIO",
+    "VA_PRICE",
     "VA_PUT",
     "VA_QUANTILE_HEDGE",
     "VA_STRESS",

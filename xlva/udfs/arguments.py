@@ -42,7 +42,7 @@ Options = Annotated[
 RiderOutput = Annotated[
     Cells,
     "value (default), death, surrender, maturity, contract, guarantee, fees, charges, net, "
-    "fair_fee, error, all or cashflows.",
+    "fair_fee, error, all, cashflows, or another output of VA_PRICE.",
 ]
 OptionOutput = Annotated[Cells, "value (default), delta, gamma or implied_vol."]
 Penalty = Annotated[

@@ -45,6 +45,6 @@ def _figure(valuation: object, name: str) -> Result:
         return spill(getattr(valuation, name))
     except InputError:
         # A contract that lacks one of these still has its other figures.
-        if name in ("fair_fee", "delta", "withdrawal"):
+        if name in ("fair_fee", "fair_benefit_fee", "delta", "withdrawal"):
             return "none"
         raise

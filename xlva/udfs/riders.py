@@ -1,8 +1,9 @@
-"""Cell functions for death and maturity guarantees."""
+"""Cell functions for a contract with one rider."""
 
 import numpy as np
 
 from xlva import api
+from xlva.contracts import RIDERS
 from xlva.inputs.contracts import read_policy
 from xlva.pricing import OUTPUTS, Valuation
 from xlva.tabular.cells import Cells, word
@@ -20,6 +21,9 @@ from xlva.udfs.arguments import (
 )
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import figures, one_contract, spill, table
+
+TABLES = ("all", "cashflows", "expected_cashflows")
+_FIGURES = (*OUTPUTS, "fair_benefit_fee", "withdrawals", "premiums", *RIDERS)
 
 
 @cell_function
@@ -46,7 +50,7 @@ def VA_GMDB(
     6715.05124989
     """
     contract, life = read_policy("GMDB", premium, age, term, mortality, rollup, fee, lapse, options)
-    return _report(api.value(contract, market, life), output)
+    return result_of(api.value(contract, market, life), read_output(output, "value"))
 
 
 @cell_function
@@ -73,14 +77,73 @@ def VA_GMAB(
     0.00418733097
     """
     contract, life = read_policy("GMAB", premium, age, term, mortality, rollup, fee, lapse, options)
-    return _report(api.value(contract, market, life), output)
+    return result_of(api.value(contract, market, life), read_output(output, "value"))
 
 
-def _report(valuation: Valuation, output: Cells) -> Result:
-    wanted = word("output", output, (*OUTPUTS, "all", "cashflows"))
-    if wanted in OUTPUTS:
-        return spill(getattr(valuation, wanted))
-    one_contract(wanted, isinstance(valuation.value, np.ndarray))
-    if wanted == "cashflows":
-        return table(dict(valuation.cashflows.items()))
-    return figures(valuation, OUTPUTS)
+@cell_function
+def VA_GLWB(
+    premium: Premium,
+    age: Age,
+    term: Term,
+    market: Market,
+    mortality: Mortality,
+    rollup: RollupRate = None,
+    fee: Fee = None,
+    lapse: Lapse = None,
+    options: Options = None,
+    output: RiderOutput = None,
+) -> Result:
+    """The value of a guaranteed lifetime withdrawal benefit: a share of the base each year for
+    life, even once the account is empty.
+
+    The options must give `withdrawal_rate`. `value` is all that the holder receives, and the
+    insurer's cost is `guarantee`.
+
+    >>> VA_GLWB(100, 65, "life", "model=BS; vol=15%; rate=4%", "law=Gompertz; m=86; b=10", 0, 0.01,
+    ...         0, "guarantee=ratchet; withdrawal_rate=5%", "guarantee")
+    0.0...
+    """
+    contract, life = read_policy("GLWB", premium, age, term, mortality, rollup, fee, lapse, options)
+    return result_of(api.value(contract, market, life), read_output(output, "value"), in_full=True)
+
+
+@cell_function
+def VA_GMIB(
+    premium: Premium,
+    age: Age,
+    term: Term,
+    market: Market,
+    mortality: Mortality,
+    rollup: RollupRate = None,
+    fee: Fee = None,
+    lapse: Lapse = None,
+    options: Options = None,
+    output: RiderOutput = None,
+) -> Result:
+    """The value of a guaranteed minimum income benefit: at the end of the term, the greater of the
+    account and the life annuity that the base buys.
+
+    The options must give `income_rate` or `income_interest`. `value` is all that the holder
+    receives, and the insurer's cost is `guarantee`.
+
+    >>> VA_GMIB(100, 60, 10, "model=BS; vol=15%; rate=4%", "law=Gompertz; m=86; b=10", 0.05, 0.01,
+    ...         0, "income_rate=6.5%", "guarantee")
+    0.0...
+    """
+    contract, life = read_policy("GMIB", premium, age, term, mortality, rollup, fee, lapse, options)
+    return result_of(api.value(contract, market, life), read_output(output, "value"), in_full=True)
+
+
+def read_output(output: Cells, default: str) -> str:
+    return word("output", output, tuple(dict.fromkeys((default, *_FIGURES, *TABLES))))
+
+
+def result_of(valuation: Valuation, output: str, in_full: bool = False) -> Result:
+    """A death or maturity benefit alone keeps the released rows of "all", unless `in_full`."""
+    if output not in TABLES:
+        return spill(valuation.figure(output))
+    one_contract(output, isinstance(valuation.value, np.ndarray))
+    if output != "all":
+        return table(dict(getattr(valuation, output).items()))
+    is_plain = valuation.outputs[len(OUTPUTS) :] in (("gmdb",), ("gmab",))
+    return figures(valuation, OUTPUTS if is_plain and not in_full else valuation.outputs)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from xlva.api.risk import greeks, stress
-from xlva.inputs.contracts import read_policy, read_rider
+from xlva.inputs.contracts import read_any_policy
 from xlva.risk.greeks import UNITS
 from xlva.risk.shocks import FIGURES
 from xlva.tabular.cells import Cells, word
@@ -13,7 +13,11 @@ from xlva.udfs.results import one_contract, spill
 
 _PLAIN_NAMES = {"volatility": "vega", "vol": "vega", "rate": "rho"}
 
-Rider = Annotated[Cells, "GMDB, GMAB or GMWB."]
+Rider = Annotated[
+    Cells,
+    "GMDB, GMAB, GMIB, GLWB or GMWB. Or a contract as for VA_PRICE, and then the other terms may "
+    "be blank.",
+]
 Options = Annotated[
     Cells,
     "As for VA_GMDB. For a GMWB, those of VA_GMWB but age and mortality, with its penalty and "
@@ -52,8 +56,8 @@ def VA_GREEKS(
     """
     wanted = word("output", output, ("all", *UNITS, *_PLAIN_NAMES))
     wanted = _PLAIN_NAMES.get(wanted, wanted)
-    contract, life = read_policy(
-        read_rider(rider), premium, age, term, mortality, rollup, fee, lapse, options
+    contract, life = read_any_policy(
+        rider, premium, age, term, mortality, rollup, fee, lapse, options
     )
     if wanted != "all":
         return spill(getattr(greeks(contract, market, life), wanted))
@@ -77,7 +81,7 @@ def VA_STRESS(
     output: Annotated[
         Cells,
         "The figure to stress: guarantee (default), net, value, fees, charges, death, surrender, "
-        "maturity or contract.",
+        "maturity, contract, withdrawals, premiums, or a rider such as gmdb.",
     ] = None,
     scenarios: Annotated[
         Cells,
@@ -101,8 +105,8 @@ def VA_STRESS(
     """
     # The result is a table whatever is asked, so "all" asks for no more than the default.
     figure = word("output", output, (*FIGURES, "all")).replace("all", FIGURES[0])
-    contract, life = read_policy(
-        read_rider(rider), premium, age, term, mortality, rollup, fee, lapse, options
+    contract, life = read_any_policy(
+        rider, premium, age, term, mortality, rollup, fee, lapse, options
     )
     table = stress(contract, market, life, scenarios, figure=figure)
     rows = ([name, *map(spill, row)] for name, *row in table.itertuples())

@@ -25,7 +25,7 @@ MOST_RUNS = 10_000
 # Every engine handles these, or else they do not bear on the contract's value.
 _COMMON_TERMS = {
     *("premium", "age", "term", "account", "elapsed", "fee", "fund_fee", "frequency"),
-    *("method", "paths", "seed", *DYNAMIC_TERMS),
+    *("method", "paths", "seed", "fractional", "funds", *DYNAMIC_TERMS),
 }
 
 
@@ -64,7 +64,6 @@ class Engine(ABC):
     # the method's noise allows, since a wide one could straddle a change in the best strategy.
     bumps: tuple[float, float]
     book_bump: ClassVar[float]
-    fee_tolerance: ClassVar[float] = 1e-15
 
     def __init__(self, contract: Contract, market: Market, life: Life) -> None:
         self.contract, self.market, self.life = contract, market, life
@@ -72,7 +71,13 @@ class Engine(ABC):
     @classmethod
     def objection(cls, contract: Contract, market: Market) -> str:
         """Why the engine declines the contract, in a sentence, or "" if it accepts."""
+        return cls.objection_to_terms(contract, market)
+
+    @classmethod
+    def objection_to_terms(cls, contract: Contract, market: Market) -> str:
         outside = cls.scope.first_outside(contract)
+        if market.fund_count > 1 and "fund_fees" not in cls.scope.terms:
+            outside = "several funds"
         return outside and f"The {cls.name} does not handle {outside}."
 
     @abstractmethod
@@ -98,7 +103,7 @@ class Engine(ABC):
         def net(contract: Contract) -> Array:
             return type(self)(contract, self.market, self.life).figure("net")
 
-        return fair_fee(self.contract, net, self.fee_tolerance)
+        return fair_fee(self.contract, net)
 
     def delta(self) -> Array:
         """The change in `contract` per unit of account, as the index moves."""

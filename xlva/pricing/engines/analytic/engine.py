@@ -15,17 +15,17 @@ from xlva.pricing.engines.analytic.flows import TOTALS, Outcome, flows, static_o
 from xlva.pricing.engines.analytic.lock_ins import has_lock_in_method
 from xlva.pricing.engines.engine import ROUNDING_ERROR, Engine, Scope, check_finite, check_runs
 
-ROLLUP_TERMS = ("base", "rollup", "compounding")
-LOCK_IN_TERMS = ("base", "period")
+ROLLUP_TERMS = ("base", "rollup", "compounding", "credited", "rollup_years", "cap", "stop_age")
+LOCK_IN_TERMS = ("base", "period", "stop_age")
 
 
 class Analytic(Engine):
     name = "analytic engine"
     scope = Scope(
         riders=("gmdb", "gmab"),
-        terms=("lapse", "surrender_charges", "as_published"),
+        terms=("lapse", "surrender_charges", "as_published", "joint_age", "joint_mortality"),
         bases={
-            "rollup": ROLLUP_TERMS,
+            "rollup": (*ROLLUP_TERMS, "level"),
             "ratchet": LOCK_IN_TERMS,
             "reset": LOCK_IN_TERMS,
             "greater": (*ROLLUP_TERMS, *LOCK_IN_TERMS),
@@ -45,7 +45,16 @@ class Analytic(Engine):
         locks_in = any(base.locks_in for base in contract.bases.values())
         if locks_in and not has_lock_in_method(market):
             return f"The {cls.name} has no method for lock-ins under model={market.model}."
-        return super().objection(contract, market)
+        return super().objection(contract, market) or cls._objection_to_bases(contract)
+
+    @classmethod
+    def _objection_to_bases(cls, contract: Contract) -> str:
+        """Lock-ins are valued on the base's growth, which a base of 0 does not have."""
+        for base in contract.bases.values():
+            grows_from_nothing = base["compounding"] == "simple" and not np.all(base.amount)
+            if grows_from_nothing and (base.locks_in or contract["behaviour"] != "static"):
+                return f"The {cls.name} does not handle a simple roll-up on a base of 0."
+        return ""
 
     def legs(self, fineness: int = 0) -> dict[str, Array]:
         """Each step up in `fineness` refines whatever is numerical."""

@@ -23,7 +23,7 @@ def shortfall(
 ) -> Array:
     if base is None:
         return np.zeros(())
-    strike = over_time(base.amount) * base.growth(times)
+    strike = over_time(base["level"]) * base.floor(times)
     puts = market.option(
         PUT, VALUE, account_worth(contract, times), strike, times
     )  # Marquardt 5.18

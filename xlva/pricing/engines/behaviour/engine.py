@@ -7,7 +7,7 @@ from xlva.contracts.dates import is_multiple
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import floats
-from xlva.pricing.engines.analytic.engine import Analytic
+from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS, Analytic
 from xlva.pricing.engines.analytic.flows import Outcome
 from xlva.pricing.engines.behaviour.passes import outcome
 from xlva.pricing.engines.engine import Scope, check_runs
@@ -19,13 +19,8 @@ class BehaviourEngine(Analytic):
     name = "behaviour grid"
     scope = Scope(
         riders=("gmdb", "gmab"),
-        terms=("lapse", "surrender_charges", "behaviour"),
-        bases={
-            "rollup": ("base", "rollup", "compounding"),
-            "ratchet": ("base", "period"),
-            "reset": ("base", "period"),
-            "greater": ("base", "rollup", "compounding", "period"),
-        },
+        terms=("lapse", "surrender_charges", "behaviour", "joint_age", "joint_mortality"),
+        bases={**Analytic.scope.bases, "rollup": ROLLUP_TERMS},
     )
     book_bump = 0.01
 
@@ -37,8 +32,10 @@ class BehaviourEngine(Analytic):
     @classmethod
     def objection(cls, contract: Contract, market: Market) -> str:
         first, *others = contract.watched_bases.values()
-        if outside := cls.scope.first_outside(contract):
-            return f"The {cls.name} does not handle {outside}."
+        if objection := cls.objection_to_terms(contract, market) or cls._objection_to_bases(
+            contract
+        ):
+            return objection
         if market.diffusion() is None:
             return (
                 f"The {cls.name} is offered under model=MMM, and under model=BS without "

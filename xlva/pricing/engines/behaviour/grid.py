@@ -73,7 +73,7 @@ class BehaviourGrid:
             )
         self._law, self._edges, self._density = law, edges, 2**fineness
         self._reach, self._usual_step = 5.5 + fineness / 2, 1 / contract.steps_a_year
-        self._rules = next(iter(contract.watched_bases.values()))
+        self._rules = next(iter(contract.watched_bases.values())).at((), 0)
         account, base = float(contract.account_today), float(self._rules.amount)
         account = max(account, base / EXTREME_RATIO, 1e-100)
         self._base = max(base, account / EXTREME_RATIO)

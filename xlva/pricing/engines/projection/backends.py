@@ -2,7 +2,7 @@
 
 import inspect
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
@@ -19,21 +19,22 @@ BLOCK = 256
 _compiling = threading.Lock()
 
 
-def run(policies: Array, steps: Array, riders: Array, *scenarios: Array, sums: Array) -> None:
-    """Call `step.project`. The last axis of each of `scenarios` is its paths."""
+def run(schedule: Sequence[Array], market: Sequence[Array], sums: Array) -> None:
+    """Call `step.project`. The last axis of each of the market's arrays is its paths."""
     with _compiling:
         compiled = _compiled()
-    width = BLOCK if compiled else scenarios[0].shape[-1]
-    blocks = [x.reshape(*x.shape[:-1], x.shape[-1] // width, width) for x in scenarios]
+    width = BLOCK if compiled else market[0].shape[-1]
+    blocks = tuple(x.reshape(*x.shape[:-1], x.shape[-1] // width, width) for x in market)
     shapes = _path_arrays(width)
     if compiled:
         # One record, so that the compiler knows that its arrays do not overlap.
         workspace = _aligned_zeros(np.dtype([(name, float, x) for name, x in shapes.items()]))
-        compiled(workspace, *map(np.asarray, (policies, steps, riders)), *blocks, sums)
+        compiled(workspace, *map(np.asarray, schedule), blocks, sums)
         return
     paths = SimpleNamespace(**{name: np.zeros(shape) for name, shape in shapes.items()})
+    policies, steps, riders, funds = schedule
     with np.errstate(all="ignore"):  # A figure that overflows is refused later.
-        step.project([paths], policies, steps, riders, *(*blocks, sums))
+        step.project([paths], policies, steps, riders, funds, blocks, sums)
 
 
 def _path_arrays(width: int) -> dict[str, tuple[int, ...]]:

@@ -46,7 +46,7 @@ def project_book(book: Sequence[Group], market: Market, values: BookValues) -> N
 
 def _figures(piece: Piece, market: Market, has_delta: bool, group: Group) -> Array:
     run = Run(replace(piece, rows=np.arange(group.rows.size), whole=group.contract), market)
-    draws, account = piece.draws(PATHS_FOR_A_BOOK), group.contract.account_today
+    draws, account = piece.draws(PATHS_FOR_A_BOOK, market), group.contract.account_today
 
     def replicates(market: Market, move: float = 1.0) -> Array:
         return means([run.sums(market, draw, move) for draw in draws], draws)

@@ -7,6 +7,7 @@ figures do not depend on the threads, the pieces, or the other policies.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from xlva.lives import Life
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.grouping import at_most, groups
-from xlva.pricing.decrements import years_to_last_death
+from xlva.pricing.decrements import closed_lives, lifespan, to_end_of_step
 from xlva.pricing.engines.projection import backends
+from xlva.pricing.engines.projection.annuities import Annuities
 from xlva.pricing.engines.projection.scenarios import (
     Dates,
     Scenarios,
@@ -51,10 +53,11 @@ class Piece:
     # How far the scenarios run, which is far enough for all pieces with these dates.
     years: int
 
-    def draws(self, usual_paths: int) -> list[Draw]:
+    def draws(self, usual_paths: int, market: Market) -> list[Draw]:
         """The paths in batches of bounded size."""
         paths = backends.BLOCK * math.ceil((self.whole["paths"] or usual_paths) / backends.BLOCK)
-        size = 4096 if self.dates.frequency <= 24 else backends.BLOCK
+        in_a_year = self.dates.frequency * market.fund_count
+        size = 4096 if in_a_year <= 24 else 1024 if in_a_year <= 150 else backends.BLOCK
         seed = self.whole["seed"]
         return [Draw(seed, first, min(size, paths - first)) for first in range(0, paths, size)]
 
@@ -64,7 +67,8 @@ def pieces(contract: Contract, life: Life) -> Iterator[Piece]:
     frequency, for_life = projection_frequency(contract), np.isinf(floats(contract.term))
     term = np.array(contract.term)
     if for_life.any():
-        term[for_life] = years_to_last_death(contract.at(np.flatnonzero(for_life)), life.closed())
+        lifelong, closed_life = closed_lives(contract.at(np.flatnonzero(for_life)), life)
+        term[for_life] = to_end_of_step(lifelong, lifespan(lifelong, closed_life))
     contract, counts = contract.unchecked(term=term), step_counts(contract.elapsed, term, frequency)
     if counts.max() > MOST_STEPS:
         raise InputError(
@@ -74,10 +78,11 @@ def pieces(contract: Contract, life: Life) -> Iterator[Piece]:
     years = _YEARS_AHEAD * math.ceil(counts.max() / frequency / _YEARS_AHEAD)
     since_step = years_since_step(contract.elapsed, frequency)
     for alike in groups(since_step, for_life):
-        dates, closed = Dates(frequency, float(since_step[alike[0]])), for_life[alike[0]]
+        dates = Dates(frequency, float(since_step[alike[0]]))
+        lives = closed_lives(contract, life) if for_life[alike[0]] else (contract, life)
         by_length = alike[np.argsort(counts[alike], kind="stable")]
         for rows in at_most(min(_PIECE_SIZE / counts[alike].mean(), _MOST_IN_A_PIECE), by_length):
-            yield Piece(rows, contract, life.closed() if closed else life, dates, years)
+            yield Piece(rows, *lives, dates, years)
 
 
 class Run:
@@ -91,6 +96,8 @@ class Run:
         endings = np.column_stack([policies.steps - 1, term])[off_dates]
         endings, policies.last_step[off_dates] = _distinct_rows(endings)
         self._endings = [(int(k), end) for k, end in endings.tolist()]
+        buys_annuity = self.schedule.riders.top_up_to_annuity.any()
+        self._annuities = Annuities.of(self.contract, market, piece.life) if buys_annuity else None
 
     def sums(self, market: Market, draw: Draw, move: float = 1.0, by_step: bool = False) -> Array:
         """The sums of `step.project`, once the index has moved by the factor `move`."""
@@ -99,21 +106,35 @@ class Run:
         policies = self.schedule.policies.copy()
         policies.account *= move
         last = last_steps(market, draw, dates, usual, self._endings)
-        return self._project(policies, usual, last, by_step)
+        return self._project(market, policies, self.schedule.steps, (usual, last), by_step)
 
     def real_world_sums(self, market: Market, draw: Draw) -> Array:
         """Undiscounted sums by step, for a piece of one policy."""
         policies = self.schedule.policies.copy()
         policies.last_step = -1
-        scenarios = real_world_scenarios(market, draw, self.schedule.steps.time[0])
-        return self._project(policies, scenarios, scenarios, by_step=True)
+        steps = self.schedule.steps.copy()
+        steps.fee_share /= steps.discount  # Continuous fees count as at the step's end.
+        scenarios = real_world_scenarios(market, draw, steps.time[0])
+        return self._project(market, policies, steps, (scenarios, scenarios), by_step=True)
 
-    def _project(self, policies: Array, usual: Scenarios, last: Scenarios, by_step: bool) -> Array:
-        steps, riders = self.schedule.steps, self.schedule.riders
+    def _project(
+        self,
+        market: Market,
+        policies: Any,
+        steps: Array,
+        scenarios: tuple[Scenarios, Scenarios],
+        by_step: bool,
+    ) -> Array:
+        (usual, last), riders = scenarios, self.schedule.riders
+        annuities = np.zeros((0, usual.deflations.shape[-1]))
+        if self._annuities:
+            ends = zip(policies.steps.tolist(), policies.last_step.tolist(), strict=True)
+            states = [usual.states[k - 1] if own < 0 else last.states[own] for k, own in ends]
+            annuities = self._annuities.prices(market, states)
         rows = FIRST_RIDER + WAYS * riders.shape[2]
         sums = np.zeros((len(steps), steps.shape[1] if by_step else 1, rows, REPLICATES))
-        scenarios = usual.states, usual.deflations, last.states, last.deflations
-        backends.run(policies, steps, riders, *scenarios, sums=sums)
+        arrays = usual.states, usual.deflations, last.states, last.deflations, annuities
+        backends.run((policies, steps, riders, self.schedule.funds), arrays, sums)
         return sums
 
 

@@ -80,7 +80,11 @@ def real_world_scenarios(market: Market, draw: Draw, times: Array) -> Scenarios:
     random = np.random.default_rng([draw.seed, 4, draw.first])
     index, discount = market.sample(times, draw.paths, random)[0], market.discount_factor(times)
     deflations = np.repeat((np.append(1, discount[:-1]) / discount)[:, None], draw.paths, axis=1)
-    return Scenarios(np.ascontiguousarray((index * discount).T[:, None]), deflations)
+    # Rows of the state besides the indices, such as a short rate, stay as they are today.
+    states = np.repeat(_state_today(market, draw)[None], times.size, axis=0)
+    by_fund = np.moveaxis(index.reshape(draw.paths, times.size, -1), 0, -1)
+    states[:, : market.fund_count] = by_fund * discount[:, None, None]
+    return Scenarios(states, deflations)
 
 
 def _state_today(market: Market, draw: Draw) -> Array:

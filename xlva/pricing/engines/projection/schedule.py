@@ -13,7 +13,7 @@ from xlva.contracts.timetable import RIDER_STEP, STEP, UNLIMITED, Timetable
 from xlva.lives import Life
 from xlva.markets import Market
 from xlva.markets.black import TINY
-from xlva.numerics.arrays import Array, over_time
+from xlva.numerics.arrays import Array, Lists, Values, over_time
 from xlva.pricing.decrements import step_rates
 
 MOST_STEPS_A_YEAR = 366
@@ -37,6 +37,8 @@ class Schedule:
     policies: Any
     steps: Any
     riders: Any
+    # The weights, by policy, step and fund, of the basket that the account follows.
+    funds: Array
     # Whether each step ends with the payment of deaths and lapses.
     pays_exits: Array
 
@@ -59,7 +61,8 @@ def schedule(contract: Contract, market: Market, life: Life) -> Schedule:
     edges = step_edges(contract.elapsed, contract.term, frequency)
     counts = step_counts(contract.elapsed, contract.term, frequency)
     table = _blank_timetable(contract, edges, counts)
-    _write_charges(table, contract, market)
+    funds, kept_by_funds = _baskets(contract, market, edges)
+    _write_charges(table, contract, market, kept_by_funds)
     _write_exits(table, contract, life)
     riders = np.zeros((*table.steps.shape, len(bases)), RIDER_STEP).view(np.recarray)
     for r, (rider, base) in enumerate(bases.items()):
@@ -70,7 +73,7 @@ def schedule(contract: Contract, market: Market, life: Life) -> Schedule:
         _write_terms(own, base, of_a_base=True)
     _write_terms(table, contract, of_a_base=False)
     policies = _policies(contract, riders, counts)
-    return Schedule(policies, table.steps, riders, table.on_date | table.at_term)
+    return Schedule(policies, table.steps, riders, funds, table.on_date | table.at_term)
 
 
 def _blank_timetable(contract: Contract, edges: Array, counts: Array) -> Timetable:
@@ -87,14 +90,34 @@ def _blank_timetable(contract: Contract, edges: Array, counts: Array) -> Timetab
     return Timetable(steps, None, edges, on_date, on_anniversary, at_term, charged_years)
 
 
-def _write_charges(table: Timetable, contract: Contract, market: Market) -> None:
-    steps, discount = table.steps, market.discount_factor(table.edges)
-    deductions = over_time(contract.deductions)
-    lost = -np.expm1(-deductions * np.diff(table.edges))
+def _baskets(contract: Contract, market: Market, edges: Array) -> tuple[Array, Values]:
+    """The funds' weights at each step's end, and the share that their own fees leave."""
+    shares, shape = contract.fund_shares[..., None, :], (*edges[:, 1:].shape, market.fund_count)
+    if contract["fund_fees"] is None:
+        return np.broadcast_to(shares if market.fund_count > 1 else 1.0, shape).copy(), 1.0
+    held = shares * np.exp(-Lists.values_of(contract["fund_fees"])[..., None, :] * edges[..., None])
+    total = sum(np.moveaxis(held, -1, 0), np.zeros(edges.shape))
+    weights = held[:, 1:] / total[:, 1:, None] if market.fund_count > 1 else np.ones(shape)
+    return weights, total[:, 1:] / total[:, :-1]
+
+
+def _write_charges(
+    table: Timetable, contract: Contract, market: Market, kept_by_funds: Values
+) -> None:
+    steps, discount, fee = table.steps, market.discount_factor(table.edges), over_time(contract.fee)
+    if contract["fee_timing"] == "arrears":
+        steps.fee_in_arrears, fee = fee * table.charged_years, 0 * fee
+    lengths = np.diff(table.edges)
+    deducted = (fee + over_time(contract.fund_fee)) * lengths - np.log(kept_by_funds)
+    lost = -np.expm1(-deducted)
     steps.discount = step_discount = discount[:, 1:] / discount[:, :-1]
     steps.growth = (1 - lost) / step_discount
-    steps.fee_share = fee_share = lost * (over_time(contract.fee) / (deductions + TINY))
+    steps.fee_share = fee_share = lost * fee * lengths / (deducted + TINY)
     steps.fund_fee_share = lost - fee_share
+    if np.any(premium := contract["regular_premium"]):
+        steps.premium = (
+            over_time(premium) / contract.steps_a_year * (table.on_date & ~table.at_term)
+        )
 
 
 def _write_exits(table: Timetable, contract: Contract, life: Life) -> None:
@@ -121,6 +144,7 @@ def _policies(contract: Contract, riders: Any, counts: Array) -> Any:
     policies.steps, policies.last_step = counts, -1
     policies.account, policies.principal = contract.account_today, contract.premium
     policies.balance = UNLIMITED
+    policies.by_the_dollar = contract["reduction"] == "dollar"
     policies.dynamic = contract["behaviour"] == "dynamic"
     for name in _DYNAMIC:
         policies[name] = contract[f"dynamic_{name}"]
@@ -128,9 +152,12 @@ def _policies(contract: Contract, riders: Any, counts: Array) -> Any:
     for r, (rider, base) in enumerate(contract.watched_bases.items()):
         policies.base_today[:, r] = base.amount
         if base.kind == "greater":
-            policies.ratchets_apart[:, r], policies.ratchet_base_today[:, r] = 1, base.amount
+            policies.ratchets_apart[:, r] = 1
+            policies.ratchet_base_today[:, r] = base.given("ratchet_base", base.amount)
         if rider and RIDERS[rider].withdraws:
-            policies.withdrawing_rider, policies.balance, can_empty = r, base.amount, True
+            policies.withdrawing_rider, can_empty = r, True
+        if rider == "gmwb":
+            policies.balance = base.given("balance", base.amount)
     # Where nothing can empty an account, one of 0 is the limit of small ones, which do lapse.
     policies.empty_below = np.where(can_empty, 1e-50, -1)
     return policies

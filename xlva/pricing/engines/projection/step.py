@@ -203,32 +203,30 @@ def add_premium(paths: Any, policy: Any, now: Any, rider_count: int) -> None:
 
 
 def project(
-    workspace: Any,
-    policies: Any,
-    steps: Any,
-    riders: Any,
-    states: Any,
-    deflations: Any,
-    last_states: Any,
-    last_deflations: Any,
-    sums: Any,
+    workspace: Any, policies: Any, steps: Any, riders: Any, funds: Any, market: Any, sums: Any
 ) -> None:
     """Add the totals of each policy to `sums[policy, step, row, replicate]`.
 
-    With room for only one step, `sums` takes all steps together. The scenarios are by step, and
-    then by block and path. A policy whose term is off their dates has a last step of its own.
+    With room for only one step, `sums` takes all steps together. `funds` holds each policy's
+    weights by step and fund. The market's arrays end in axes of block and path. A policy whose
+    term is off the scenarios' dates has a last step of its own.
     """
+    states, deflations, last_states, last_deflations, annuities = market
     paths, rows, by_step = workspace[0], sums.shape[2], sums.shape[1] > 1
     for block in range(states.shape[2]):
         for i in range(len(policies)):
             policy = policies[i]
             start_policy(paths, policy, riders.shape[2])
+            if len(annuities):
+                for p in each(paths):
+                    paths.annuity[p] = annuities[i, block, p]
             for k in range(policy.steps):
                 at_term = k == policy.steps - 1
                 if at_term and policy.last_step >= 0:
-                    read_market(paths, last_states, last_deflations, policy.last_step, block)
+                    row = policy.last_step
+                    read_market(paths, funds[i, k], last_states, last_deflations, row, block)
                 else:
-                    read_market(paths, states, deflations, k, block)
+                    read_market(paths, funds[i, k], states, deflations, k, block)
                 step(paths, policy, steps[i, k], riders[i, k])
                 if at_term:
                     for p in each(paths):
@@ -258,8 +256,17 @@ def clear_totals(paths: Any, rows: int) -> None:
             paths.totals[row, p] = 0.0
 
 
-def read_market(paths: Any, states: Any, deflations: Any, k: int, block: int) -> None:
+def read_market(paths: Any, weights: Any, states: Any, deflations: Any, k: int, block: int) -> None:
+    """Money never moves between funds, so the account follows one basket of them."""
+    weight = weights[0]
     for p in each(paths):
-        paths.fund_growth[p] = states[k, 0, block, p] / paths.fund_level[p]
-        paths.fund_level[p] = states[k, 0, block, p]
+        paths.scratch[p] = weight * states[k, 0, block, p]
+    for fund in range(1, len(weights)):
+        weight = weights[fund]
+        if weight:
+            for p in each(paths):
+                paths.scratch[p] += weight * states[k, fund, block, p]
+    for p in each(paths):
+        paths.fund_growth[p] = paths.scratch[p] / paths.fund_level[p]
+        paths.fund_level[p] = paths.scratch[p]
         paths.deflation[p] = deflations[k, block, p]

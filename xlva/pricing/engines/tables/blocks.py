@@ -94,8 +94,9 @@ class Block:
     def _moneyness(self, base: Base) -> Array:
         """The log of the base at each time, lock-ins aside, over today's account."""
         today = np.log(base.amount / self.group.contract.account_today)
+        rate = np.maximum(base.rate, 0) if base.kind == "greater" else base.rate
         shape = (len(self.times), self.group.rows.size)
-        return np.add(today, base.log_growth(self.times.T).T, out=np.empty(shape))
+        return np.add(today, rate * self.times, out=np.empty(shape))
 
     def _payments(self, base: Base) -> Payments:
         moneyness = self._moneyness(base)

@@ -92,6 +92,7 @@ def _covered(group: Group) -> Array:
     covered = group.column("term") > DATE_TOLERANCE
     covered &= contract.frequency != CONTINUOUS and not SCOPE.first_outside(contract)
     for base in contract.watched_bases.values():
+        covered &= base["compounding"] != "simple"
         account = contract.account_today
         covered &= (base.amount < limit * account) & (account < limit * base.amount)
     return covered

@@ -27,7 +27,7 @@ class WithdrawalEngine(Engine):
     name = "withdrawal grid"
     scope = Scope(
         riders=("gmwb",),
-        terms=("annual_amount", "strategy", "penalty", "final"),
+        terms=("annual_amount", "strategy", "penalty", "final", "balance", "withdrawal_rate"),
         bases={"rollup": ("base",)},
     )
     book_bump = 0.01
@@ -46,13 +46,16 @@ class WithdrawalEngine(Engine):
         in_range = np.all((contract.term > 0) & (contract.term <= TERM.high))
         if contract.frequency == CONTINUOUS or contract.steps_a_year > 12 or not in_range:
             return f"The {cls.name} takes up to 12 dates a year, and a term {TERM}."
+        is_planned = contract["method"] == "auto" and contract["strategy"] != "optimal"
+        if is_planned and contract["withdrawal_rate"] is not None:
+            return f"The {cls.name} gives no cash flows, so withdrawal_rate is left to projection."
         return super().objection(contract, market)
 
     @classmethod
     def best_withdrawal(cls, contract: Contract, market: Market, life: Life) -> Array:
         if "gmwb" not in contract.bases:
             raise InputError("withdrawal is an output of a GMWB. Ask for withdrawals, or another.")
-        if objection := cls.objection(contract, market):
+        if objection := cls.objection(contract.unchecked(method="exact"), market):
             raise InputError(
                 f"withdrawal is the best amount to draw, which needs a grid. {objection}"
             )

@@ -100,6 +100,10 @@ class _Strip:
         date, period = crossed.time, self._problem.rules.period
         if not times.size:
             return np.empty((0, 0)), crossed
+        if (late := times > date + period + DATE_TOLERANCE).any():  # Lock-ins have stopped.
+            early = self.digitals(crossed, times[~late])[0]
+            later = [self._below_levels(self.moved(crossed, time)) for time in times[late]]
+            return floats([*early, *later]), crossed
         waits, roots = times - date, _roots_of_time(self._problem.fineness)
         length = max(waits[-1], min(period, 1) / 4)
         direct = times.size < roots.size and waits[0] >= length * roots[1] ** 2
