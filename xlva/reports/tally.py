@@ -144,7 +144,10 @@ def _id_text(cell: object) -> str:
 
 def _fingerprints(batch: Batch) -> Array:
     """A hash of each policy's terms, whatever the batch that it falls in."""
-    table = pd.DataFrame({**batch.terms, "count": batch.count, "life": batch.life})
+    columns = {**batch.terms, "count": batch.count, "life": batch.life}
+    table = pd.concat(
+        [pd.DataFrame(column) for column in columns.values()], axis=1, ignore_index=True
+    )
     words = dict.fromkeys(table.columns[table.dtypes == "object"], str)
     return pd.util.hash_pandas_object(table.astype(words), index=False).to_numpy("<u8")
 

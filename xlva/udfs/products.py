@@ -37,7 +37,7 @@ def VA_PRICE(
 
     >>> VA_PRICE("premium=100; age=62; term=life; gmdb=rollup; rollup=5%; cap=2; fee=1%",
     ...          "model=MMM; eta=5%; y0=20; rate=5%", "law=Gompertz; m=86; b=10")
-    0.0
+    12.051066979
     """
     wanted, pairs = read_output(output, "guarantee"), (vary, values, vary_across, values_across)
     if all(is_default(rows_of("vary", cells)) for cells in pairs):

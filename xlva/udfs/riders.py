@@ -99,9 +99,9 @@ def VA_GLWB(
     The options must give `withdrawal_rate`. `value` is all that the holder receives, and the
     insurer's cost is `guarantee`.
 
-    >>> VA_GLWB(100, 65, "life", "model=BS; vol=15%; rate=4%", "law=Gompertz; m=86; b=10", 0, 0.01,
-    ...         0, "guarantee=ratchet; withdrawal_rate=5%", "guarantee")
-    0.0...
+    >>> VA_GLWB(100, 65, "life", "model=BS; vol=15%; rate=4%", "law=Gompertz; m=86; b=10", 0,
+    ...         0.012, 0, "guarantee=ratchet; withdrawal_rate=5%", "guarantee")
+    6.2...
     """
     contract, life = read_policy("GLWB", premium, age, term, mortality, rollup, fee, lapse, options)
     return result_of(api.value(contract, market, life), read_output(output, "value"), in_full=True)
@@ -128,7 +128,7 @@ def VA_GMIB(
 
     >>> VA_GMIB(100, 60, 10, "model=BS; vol=15%; rate=4%", "law=Gompertz; m=86; b=10", 0.05, 0.01,
     ...         0, "income_rate=6.5%", "guarantee")
-    0.0...
+    9.6...
     """
     contract, life = read_policy("GMIB", premium, age, term, mortality, rollup, fee, lapse, options)
     return result_of(api.value(contract, market, life), read_output(output, "value"), in_full=True)

@@ -31,7 +31,8 @@ _USUAL_NUMBERS = {
 class Rows:
     """`terms`, `count` and `life` are columns of the `rows` that passed. The others have `reasons`.
 
-    A term that a row does not give is NaN, or None in a column of words or lists.
+    A term that a row does not give is NaN, or None in a column of words or lists. A
+    term by fund may have a second axis.
     """
 
     ids: Any
@@ -101,9 +102,11 @@ def _joined(columns: list[Array]) -> Array:
 
 def _grouped_by(term: Term, column: Array) -> Array | None:
     """What the rows of one contract must have in common, as to this term."""
-    if term.form == "rates":
+    if term.form == "rates" or column.ndim > 1:
         return None
-    if not term.is_numeric:
+    if term.form == "by_fund":
+        return np.array([len(amounts or ()) for amounts in column])
+    if not term.is_numeric and (term.form != "bands" or column.dtype == object):
         return column
     if term.name in _USUAL_NUMBERS:
         return None
@@ -113,7 +116,13 @@ def _grouped_by(term: Term, column: Array) -> Array | None:
 def _value(term: Term, column: Array, places: Array) -> Any:
     if term.form == "rates":
         return _lists(term, column[places] if column.strides[0] else column[:1])
+    if column.ndim > 1:
+        return Lists(column[places])
     first = column[places[0]]
+    if term.form == "by_fund" and first:
+        return Lists(np.array(column[places].tolist()))
+    if term.form == "bands" and isinstance(first, float) and column.dtype != object:
+        return None if np.isnan(first) else column[places]
     if isinstance(first, float) and np.isnan(first):
         return None
     return column[places] if term.is_numeric and column.strides[0] else first
