@@ -22,13 +22,17 @@ from xlva.numerics.mesh import Mesh
 _REACH = 6.0
 # At a density of 1. Time and memory grow with its square.
 MOST_PRICES = 1500
+MOST_STATES = 1_200_000
+# At this volatility or more, and one date a year, a density of 1 is good to 1e-4 of premium.
+_ORDINARY_VOLATILITY = 0.14
+_MOST_DENSITY = 8.0
 
 
-def grid_for(contract: GMWB, market: Market, density: float) -> "WithdrawalGrid":
-    """Twice the `density` halves every spacing."""
+def grid_for(contract: GMWB, market: Market, fineness: int) -> "WithdrawalGrid":
+    """Each step of `fineness` divides every spacing by 1.6."""
     law = cast(Diffusion, market.diffusion())
     kind = AccountGrid if isinstance(law, GeometricBrownian) else IndexGrid
-    return kind(contract, market, law, density)
+    return kind(contract, market, law, fineness)
 
 
 class WithdrawalGrid(ABC):
@@ -37,15 +41,20 @@ class WithdrawalGrid(ABC):
     # The relative spacing that suits accounts of about the balance's size.
     spacing: float
 
-    def __init__(self, contract: GMWB, market: Market, law: Diffusion, density: float) -> None:
-        self.law, self._market, self.density = law, market, density
+    def __init__(self, contract: GMWB, market: Market, law: Diffusion, fineness: int) -> None:
+        self.law, self._market = law, market
+        is_optimal = contract.strategy == "optimal"
+        self._balances = contract.base_today / contract.contractual_amount if is_optimal else 1
+        # One balance in place of many leaves time for a finer grid.
+        self._least_density = 1 if is_optimal else 2
+        self.density = 1.6**fineness * self._least_density
         self._deductions, self._dates = contract.deductions, contract.dates
         self._step = 1 / contract.frequency
         # These set the grid's scale, so an empty account or balance needs a stand-in.
         self.price_today = max(contract.account_today, 1e-6 * contract.premium)
         self.balance = max(contract.base_today, 1e-6 * contract.premium)
-        self._shocks = Mesh(np.linspace(0, 1, int(40 * density) + 1), order=4)
         self._lay_out()
+        self._shocks = Mesh(np.linspace(0, 1, int(40 * self.density) + 1), order=4)
 
     @abstractmethod
     def _lay_out(self) -> None: ...
@@ -89,6 +98,20 @@ class WithdrawalGrid(ABC):
         landings = np.concatenate([0 * levels, law.level(z) * self.price_per_level(end)], axis=-1)
         return landings, np.concatenate([law.absorbed(variance, starts), chances], axis=-1)
 
+    def _refinement(self, volatility: float) -> float:
+        """How many times finer the accounts must be than they are for an ordinary market.
+
+        Each withdrawal leaves kinks, which only the next step's variance smooths, and each date
+        adds its own error. The powers are fitted to runs on far finer grids.
+        """
+        density = np.sqrt(_ORDINARY_VOLATILITY / max(volatility, 1e-6)) * self._step**-0.4
+        return max(min(float(density), _MOST_DENSITY) / self._least_density, 1)
+
+    def _step_variances(self) -> Array:
+        """Over a whole step that ends on each date, or that starts today."""
+        starts = np.maximum(self._dates - self._step, 0)
+        return floats([self.law.variance(t, t + self._step) for t in starts])
+
     def _tops(self, reach: float) -> Array:
         """The highest price that matters on each date."""
         highs = [self.law.span(v, reach)[1] for v in self.law.clock(self._dates)]
@@ -99,6 +122,7 @@ class AccountGrid(WithdrawalGrid):
     """Where returns do not depend on the index's level, the account alone is the state."""
 
     def _lay_out(self) -> None:
+        self.density *= self._refinement(np.sqrt(self._step_variances().min() / self._step))
         self.spacing, self.prices = 0.05 / self.density, np.ones(1)
         # Far above the balance the value is linear in the account, as interpolation continues it.
         top = min(self._tops(_REACH).max(), 1e3 * max(self.balance, self.price_today))
@@ -129,17 +153,8 @@ class IndexGrid(WithdrawalGrid):
     """The price, in its root, beside the units. The first price is 0: the index absorbed."""
 
     def _lay_out(self) -> None:
-        self.spacing = 0.08 / self.density
-        units = stretched(0.1, 1, 0.8 * self.spacing)
-        self.units = units / units[-1]
-        scales = np.sqrt(self.price_per_level(self._dates))
-        starts = np.maximum(self._dates - self._step, 0)
-        widths = (
-            0.7
-            / self.density
-            * scales
-            * np.sqrt([self.law.variance(t, t + self._step) for t in starts])
-        )
+        scales, variances = np.sqrt(self.price_per_level(self._dates)), self._step_variances()
+        widths = 0.7 / self.density * scales * np.sqrt(variances)
         # Roots are `bend * sinh(rate * i)`: as far apart as the dates that reach them allow.
         least = 0.8 * widths.min()
         rate = (np.sqrt(widths**2 - least**2) / np.sqrt(self._tops(3.5))).min()
@@ -154,6 +169,16 @@ class IndexGrid(WithdrawalGrid):
         # Euler-Maclaurin's correction of the midpoint rule, for an odd integrand.
         self._weights[:2] *= (1 - 97 / 960, 1 + 17 / 2880)
         self.prices = np.append(0, self._roots**2)
+
+        def units(spacing: float) -> Array:
+            nodes = stretched(0.1, 1, 0.8 * spacing)
+            return nodes / nodes[-1]
+
+        # The prices follow the variance already. The units do so as far as there is room.
+        states = (self._balances + 2) * count / self.density * (units(0.08).size + 1)
+        refinement = self._refinement(2 * np.sqrt(variances[0] / self._step))
+        self.spacing = 0.08 / self.density / np.clip(MOST_STATES / states, 1, refinement)
+        self.units = units(self.spacing)
 
     def highest_level(self, time: float) -> float:
         return float(self.law.level(self.law.span(self.law.variance(0, time), _REACH - 1)[1]))

@@ -40,8 +40,7 @@ class Solution:
     ) -> None:
         self._contract, self._market, self._life, self._refund = contract, market, life, refund
         self._dates, optimal = contract.dates, contract.strategy == "optimal"
-        # One balance in place of many leaves time for a finer grid.
-        self._grid = grid = grid_for(contract, market, 1.6**fineness * (1 if optimal else 2))
+        self._grid = grid = grid_for(contract, market, fineness)
         self._strategy: Strategy = (Optimal if optimal else Planned)(contract, grid)
         # By date, just before its withdrawal.
         self._values: dict[int, Array] = {}

@@ -11,9 +11,7 @@ from xlva.errors import InputError
 from xlva.numerics.arrays import Array
 from xlva.numerics.cubic import cubic_stencils, stretched
 from xlva.numerics.mesh import banded
-from xlva.pricing.engines.withdrawals.grids import WithdrawalGrid
-
-MOST_STATES = 1_200_000
+from xlva.pricing.engines.withdrawals.grids import MOST_STATES, WithdrawalGrid
 
 
 class Strategy(ABC):
