@@ -138,6 +138,23 @@ def test_the_error_estimate_holds_against_a_much_finer_run(market, strategy):
     assert abs(result.value - finest) <= result.error < 0.2
 
 
+@pytest.mark.parametrize(
+    ("vol", "strategy", "converged"),
+    [(0.05, "optimal", 96.7389), (0.1, "optimal", 99.0594), (0.02, "static", 94.8312)],
+)
+def test_the_grid_follows_low_volatility_and_short_steps(vol, strategy, converged):
+    """The converged values are from grids with over 8 times as many accounts as the usual one."""
+    contract = GMWB(100, 10, fee=0.01, penalty=0.05, strategy=strategy, frequency=12)
+    result = value(contract, BlackScholes(vol, 0.03))
+    assert abs(result.value - converged) <= result.error < 0.01
+
+
+@pytest.mark.slow
+def test_the_optimal_guarantee_at_low_volatility():
+    contract = GMWB(100, 10, fee=0.01, penalty=0.05, strategy="optimal", frequency=12)
+    assert value(contract, BlackScholes(0.05, 0.03)).guarantee == pytest.approx(1.24, rel=0.016)
+
+
 @pytest.mark.parametrize("strategy", ["static", "optimal"])
 def test_delta_moves_the_index_and_y0_together(strategy):
     contract = IN_FORCE.but(strategy=strategy)

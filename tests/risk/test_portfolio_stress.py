@@ -43,3 +43,18 @@ def test_the_cell_and_the_command_agree(tmp_path, capsys):
     cells = VA_PORTFOLIO(BOOK, MARKET, LAW, "scenarios=slides")
     assert (header, len(header)) == (cells[0], 12)
     assert list(map(float, first[2:])) == cells[1][2:]
+
+
+@pytest.mark.parametrize(
+    "scenarios",
+    [
+        ["rate=1:1% 10:2%", "rate=1:-1% 10:-2%"],
+        [["name", "equity"], ["Crash", -0.3], ["Crash", -0.4], ["Crash (2)", -0.5]],
+    ],
+)
+def test_stresses_with_one_name_keep_a_column_each(scenarios):
+    book = [{"age": 65, "term": 10, "premium": 100}]
+    result = xlva.value_portfolio(book, "model=BS; vol=20%; rate=3%", 2581, scenarios=scenarios)
+    stressed = result.filter(like="guarantee: ").iloc[0]
+    assert stressed.nunique() == len(scenarios) - (scenarios[0][0] == "name")
+    assert {name: result.attrs["totals"][name] for name in stressed.index} == stressed.to_dict()

@@ -76,27 +76,27 @@ def fit_improvement(
 
 def fit_curve(quotes: TableLike | Curve, market: RateLike | None = None, **settings: Any) -> Fit:
     """Zero rates, from terms beside deposit rates, swap rates or par yields."""
-    read = read_curve_quotes(_data(quotes), _options(settings))
-    return calibration.fit_curve(*read, read_partial_market(market))
+    read, notes = read_curve_quotes(_data(quotes), _options(settings))
+    return calibration.fit_curve(*read, read_partial_market(market)).noting(notes)
 
 
 def fit_hw(swaptions: TableLike, market: RateLike, **settings: Any) -> Fit:
     """Hull-White's `a` and `sigma_r`. `market` is a rate, a curve, a market or another fit."""
-    read = read_swaptions(_data(swaptions), _options(settings))
-    return _warn_if_faulty(calibration.fit_hw(read_partial_market(market), **read))
+    read, notes = read_swaptions(_data(swaptions), _options(settings))
+    return _warn_if_faulty(calibration.fit_hw(read_partial_market(market), **read).noting(notes))
 
 
 def fit_vol(implied: TableLike | Curve, market: RateLike | None = None, **settings: Any) -> Fit:
     """Piecewise volatility from implied volatilities, net of the share of `market`'s rates."""
-    return calibration.fit_vol(
-        read_implied(_data(implied), _options(settings)), read_partial_market(market)
-    )
+    read, notes = read_implied(_data(implied), _options(settings))
+    return calibration.fit_vol(read, read_partial_market(market)).noting(notes)
 
 
 def fit_rho(history: TableLike, market: RateLike | None = None, **settings: Any) -> Fit:
     """The correlation of the index with the short rate, from a history of both."""
     read, so_far = read_history_with_rates(_data(history), settings), read_partial_market(market)
-    return _warn_if_faulty(calibration.fit_rho(read.years, read.levels, read.short_rates, so_far))
+    fit = calibration.fit_rho(read.years, read.levels, read.short_rates, so_far)
+    return _warn_if_faulty(fit.noting(read.notes_on_levels_and_rates))
 
 
 def _data(source: Cells) -> Cells:

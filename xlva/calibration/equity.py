@@ -5,6 +5,7 @@ import numpy as np
 from xlva.calibration import estimation
 from xlva.calibration.curves import TERM
 from xlva.calibration.fit import Fit, Values
+from xlva.calibration.trading_time import in_trading_time
 from xlva.errors import InputError, naming
 from xlva.markets import HWBS, BlackScholes, Curve
 from xlva.markets.curve import VOLATILITY, linear
@@ -26,9 +27,17 @@ def check_history(years: Array, index: Array, least: int) -> None:
         raise InputError("history grows at one steady rate, so it has no volatility to fit.")
 
 
+def trading_years(years: Array) -> tuple[Array, tuple[str, ...]]:
+    """The times by which variance accrues, with a note where they are not the calendar's."""
+    if (trading := in_trading_time(years)) is years:
+        return years, ()
+    return trading, ("The history is daily, so variance accrues by trading day.",)
+
+
 def fit_bs(years: Array, index: Array, rate: float | Curve = 0.0) -> Fit:
     """By maximum likelihood. `index` is discounted, so `drift` is its growth plus `rate`."""
     check_history(years, index, LEAST_LEVELS)
+    years, notes = trading_years(years)
     steps, span, logs = np.diff(years), years[-1] - years[0], np.log(index)
     shocks = _shocks(years, logs)
     vol = estimation.rms(shocks)
@@ -50,6 +59,7 @@ def fit_bs(years: Array, index: Array, rate: float | Curve = 0.0) -> Fit:
         },
         {"model": BlackScholes.model, "vol": vol, "rate": rate},
         estimation.at_bound("vol", vol, floats([0, VOLATILITY.high]), "Check the dates."),
+        notes,
     )
 
 
@@ -59,6 +69,7 @@ def fit_rho(years: Array, levels: Array, short_rates: Array, market: Values) -> 
     estimation.check_enough("history", known.sum(), "dates with a short rate", LEAST_LEVELS)
     years, levels, short_rates = years[known], levels[known], short_rates[known]
     check_history(years, levels, LEAST_LEVELS)
+    years, notes = trading_years(years)
     returns, changes = _shocks(years, np.log(levels)), _shocks(years, short_rates)
     if estimation.rms(changes) < 1e-10:
         raise InputError("history has a short rate that never varies, so it has no correlation.")
@@ -72,7 +83,7 @@ def fit_rho(years: Array, levels: Array, short_rates: Array, market: Values) -> 
         {"year": years[1:], "observed": returns, "fitted": slope * changes},
         {**hull_white(market), "rho": rho},
         estimation.at_bound("rho", round(rho, 9), floats([-1, 1]), "Check the two columns."),
-        stale if isinstance(market.get("vol"), Curve) else (),
+        (stale if isinstance(market.get("vol"), Curve) else ()) + notes,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import exprel, i1e
 
 from xlva.calibration import estimation
-from xlva.calibration.equity import check_history
+from xlva.calibration.equity import check_history, trading_years
 from xlva.calibration.fit import Fit
 from xlva.errors import check_choice
 from xlva.markets import MMM, Curve
@@ -36,6 +36,7 @@ def fit_mmm(
     """`index` is the total-return index over the savings account, and `rate` the market's."""
     check_choice("method", method, METHODS)
     check_history(years, index, LEAST_LEVELS)
+    years, notes = trading_years(years)
     times, path = years - years[0], index / index[0]
     found = METHODS[method](times, path)
     eta, alpha = found.eta, np.exp(found.log_alpha)
@@ -65,7 +66,7 @@ def fit_mmm(
         {"model": MMM.model, "eta": eta, "y0": y0, "rate": rate},
         fault,
         () if fault else _notes(errors.get("eta", np.inf) / eta, quality["vol_ratio"]),
-    )
+    ).noting(notes)
 
 
 def _clock(eta: float, times: Array) -> Array:

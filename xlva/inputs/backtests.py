@@ -8,6 +8,7 @@ from typing import Any
 
 from xlva.contracts import GMWB
 from xlva.errors import AMOUNT, POSITIVE_AMOUNT, YEARS, InputError, Limits, naming
+from xlva.inputs.column_names import with_columns_as_text
 from xlva.inputs.market_data import histories
 from xlva.inputs.market_data.histories import History, read_history
 from xlva.inputs.market_data.markets import read_market
@@ -120,7 +121,7 @@ def _read_model(name: str, cells: Cells, words: tuple[str, ...]) -> Any:
 
 
 def _read_options(options: Cells) -> tuple[Settings, str]:
-    rows = rows_of("options", options)
+    rows = rows_of("options", with_columns_as_text(options))
     with naming("options"):
         names = (*_COMMON, *(name for names in _OF_CONTRACT.values() for name in names))
         settings = Settings(() if is_default(rows) else rows, names)

@@ -1,14 +1,21 @@
 """The option `columns=THEIRS:ours, THEIRS:ours`, by which users say what their headings mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from xlva.errors import InputError, short_repr
 from xlva.inputs.settings import Settings
-from xlva.tabular.cells import key
+from xlva.tabular.cells import Cells, key
 
 # A heading may hold commas and colons, but the name after it holds neither.
 _PAIR = re.compile(r"\s*(.+?)\s*:\s*([^:,|]+?)\s*(?:[,|]|$)")
+
+
+def with_columns_as_text(options: Cells) -> Cells:
+    """In Python, `columns` may be a dict."""
+    if isinstance(options, Mapping) and isinstance(named := options.get("columns"), Mapping):
+        return {**options, "columns": ", ".join(f"{old}:{new}" for old, new in named.items())}
+    return options
 
 
 def read_column_names(settings: Settings, name: str) -> tuple[tuple[str, str], ...]:

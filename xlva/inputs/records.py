@@ -8,6 +8,7 @@ from os import PathLike
 import numpy as np
 
 from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.column_names import place_of, read_column_names, with_columns_as_text
 from xlva.inputs.settings import Settings
 from xlva.markets import Curve
 from xlva.numerics.arrays import Array
@@ -17,28 +18,37 @@ from xlva.tabular.cells import (
     Rows,
     across,
     as_number,
+    choose,
     filled,
     is_default,
     key,
     rows_of,
 )
 from xlva.tabular.files import decimal_mark, read_numbers, read_sheets
-from xlva.tabular.series import Column, has_unit
+from xlva.tabular.series import has_unit, unit_of
+from xlva.tabular.text import words_of
 
 UNITS = {"decimal": 1, "percent": 100, "bp": 10_000}
 FILE_SETTINGS = ("sheet", "decimal")
 
 _MOST_TITLE_ROWS = 100
 
+Usual = Mapping[str, tuple[float, float]]
+
 
 @dataclass(frozen=True)
 class Field:
-    """One column: the text over it, line by line, and its cells."""
+    """One column: the text over it, line by line, and its cells.
+
+    `title` is the text over the whole table, and `meant` what the setting `columns` calls it.
+    """
 
     position: int
     lines: tuple[str, ...]
     cells: tuple[Cell, ...]
     decimal: str | None = None
+    title: str = ""
+    meant: str = ""
 
     @property
     def heading(self) -> str:
@@ -50,36 +60,49 @@ class Field:
 
     def says(self, pattern: str) -> bool:
         """Whether the heading matches, in lower case and with spaces for its punctuation."""
-        return bool(re.search(pattern, re.sub(r"[\W_]+", " ", self.heading.casefold()).strip()))
+        texts = (self.heading, self.meant) if self.meant else (self.heading,)
+        return any(re.search(pattern, " ".join(words_of(text))) for text in texts)
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(as_number(cell) is not None for cell in self.cells)
 
     def numbers(self) -> Array:
         """NaN where one is missing."""
         return np.array(read_numbers(self.name, self.cells, self.decimal), float)
 
-    def rates(self, usual: Mapping[str, tuple[float, float]], unit: str, setting: str) -> Array:
-        """As decimals. Without a `unit`, the heading and the size of the numbers must settle it.
+    def rates(self, usual: Usual, unit: str, setting: str) -> Array:
+        """As decimals. A cell with a sign of its own keeps it."""
+        unit = unit or self.unit(usual, setting)
+        return self.numbers() / np.where(self._is_bare(), UNITS[unit], 1)
+
+    def unit(self, usual: Usual, setting: str) -> str:
+        """That of the bare numbers, which the heading and their size must settle.
 
         `usual` holds, for each unit that they could be in, their least median and their largest.
         """
-        values = self.numbers()
-        bare = ~np.isnan(values) & ~np.array([has_unit(cell) for cell in self.cells])
-        if not (sizes := np.abs(values[bare & (values != 0)])).size:
-            return values
-        if not unit:
-            said = Column(self.heading, "", (), ()).unit
-            likely = [name for name, (low, _) in usual.items() if np.quantile(sizes, 0.5) >= low]
-            if said == 1:
-                likely = [name for name in likely if sizes.max() <= usual[name][1]]
-            else:
-                likely = [name for name in likely if UNITS[name] == said]
-            if len(likely) != 1:
-                choices = " or ".join(f"{setting}={name}" for name in usual)
-                raise InputError(
-                    f"{self.name} runs from {values[bare].min():g} to {values[bare].max():g}, "
-                    f"which leaves its unit open. Add {choices}."
-                )
-            unit = likely[0]
-        return np.where(bare, values / UNITS[unit], values)
+        values, bare = self.numbers(), self._is_bare()
+        sizes, signed = (np.abs(values[x & (np.abs(values) > 0)]) for x in (bare, ~bare))
+        if not sizes.size:
+            return "decimal"
+        middle, said = np.median(sizes), unit_of(self.heading.replace("_", " "), self.title)
+        likely = [name for name, (low, _) in usual.items() if middle >= low]
+        if said == 1:
+            likely = [name for name in likely if sizes.max() <= usual[name][1]]
+        else:
+            likely = [name for name in likely if UNITS[name] == said]
+        if signed.size:  # Beside 0.3%, 0.2 is no decimal.
+            likely = [name for name in likely if middle / UNITS[name] < 30 * np.median(signed)]
+        if len(likely) != 1:
+            choices = " or ".join(f"{setting}={name}" for name in usual)
+            raise InputError(
+                f"{self.name} runs from {values[bare].min():g} to {values[bare].max():g}, "
+                f"which leaves its unit open. Add {choices}."
+            )
+        return likely[0]
+
+    def _is_bare(self) -> Array:
+        return np.array([as_number(x) is not None and not has_unit(x) for x in self.cells], bool)
 
     def only(self, rows: Iterable[int]) -> "Field":
         return replace(self, cells=tuple(self.cells[i] for i in rows))
@@ -97,7 +120,7 @@ def read_source(
     Only a path object is a file, so text in a cell never opens one.
     """
     names = (*names, *FILE_SETTINGS)
-    given = rows_of("options", options)
+    given = rows_of("options", with_columns_as_text(options))
     given = () if is_default(given) else filled(given)
     with naming("options"):
         settings = Settings(given, names)
@@ -120,10 +143,13 @@ def choice(settings: Settings, name: str, choices: Iterable[str]) -> str:
     return settings.choice(name, choices) if name in settings else ""
 
 
-def read_fields(rows: Rows, is_label: Callable[[Cell], bool], settings: Settings) -> list[Field]:
+def read_fields(
+    rows: Rows, is_label: Callable[[Cell], bool], settings: Settings, roles: Sequence[str] = ()
+) -> list[Field]:
     """The columns, from the first to the last row that has a label and a number beside it.
 
     Titles, repeated headings and footnotes are left out. Data that runs across is turned.
+    `roles` are the names that the setting `columns` may give.
     """
 
     def is_value(cell: Cell) -> bool:
@@ -139,16 +165,27 @@ def read_fields(rows: Rows, is_label: Callable[[Cell], bool], settings: Settings
     first = next((i for i, row in enumerate(rows) if is_data(row)), None)
     if first is None or len(rows[0]) < 2:
         raise InputError("No row has two values side by side. Select at least two columns.")
+    if first and _is_like(rows[first - 1], rows[first]):
+        first -= 1
     above = [row for row in rows[:first] if not is_label(row[0])]
     body = [row for row in rows if any(map(is_value, row)) and row not in above]
     headings = _headings(above)
+    title = " | ".join(str(x) for row in above if row not in headings for x in row if x is not None)
     written = (cell for row in body for cell in row if as_number(cell) is not None)
     decimal = choice(settings, "decimal", ("point", "comma")) or decimal_mark(written)
-    return [
-        Field(j + 1, tuple(str(row[j]) for row in headings if row[j] is not None), cells, decimal)
+    fields = [
+        Field(j + 1, tuple(str(x[j]) for x in headings if x[j] is not None), cells, decimal, title)
         for j, cells in enumerate(across(body))
         if _count(cells)
     ]
+    if "columns" not in settings:
+        return fields
+    texts = [field.heading or field.name for field in fields]
+    for theirs, ours in read_column_names(settings, "columns"):
+        place = place_of(theirs, texts)
+        role = choose("In columns, the name", ours, (*roles, "ignore"))
+        fields[place] = replace(fields[place], meant=role)
+    return [field for field in fields if field.meant != "ignore"]
 
 
 def named_field(fields: Sequence[Field], setting: str, cell: Cell) -> Field:
@@ -210,6 +247,12 @@ def _is_setting(cell: Cell, known: set[str]) -> bool:
 
 def _count(cells: tuple[Cell, ...]) -> int:
     return len(cells) - cells.count(None)
+
+
+def _is_like(row: tuple[Cell, ...], data: tuple[Cell, ...]) -> bool:
+    """Whether the row has only numbers of the same size, beside a label that may be mistyped."""
+    pairs = [(as_number(a), as_number(b)) for a, b in zip(row[1:], data[1:], strict=True)]
+    return any(b for _, b in pairs) and all(a and 0.7 < a / b < 1.4 for a, b in pairs if b)
 
 
 def _headings(above: list[tuple[Cell, ...]]) -> list[tuple[Cell, ...]]:

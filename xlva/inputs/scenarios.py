@@ -1,8 +1,10 @@
 """Which scenarios to run: built-in ones by name, or the user's own."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
+from itertools import count
 from typing import Any
 
 from xlva.errors import InputError, naming, unknown
@@ -38,7 +40,19 @@ def read_scenarios(cells: Cells, market: Market) -> tuple[Scenario, ...]:
     scenarios = _read(cells)
     if scenarios == BUILT_IN["all"] and not market.volatilities().size:
         return tuple(scenario for scenario in scenarios if not scenario.vol)
-    return scenarios
+    return tuple(_named_apart(scenarios))
+
+
+def _named_apart(scenarios: tuple[Scenario, ...]) -> Iterator[Scenario]:
+    """A name heads a column and a total, so one that comes again gets (2), (3) and so on."""
+    taken, repeats = {scenario.name for scenario in scenarios}, Counter[str]()
+    for scenario in scenarios:
+        name = own = scenario.name
+        repeats[own] += 1
+        if repeats[own] > 1:
+            name = next(x for n in count(repeats[own]) if (x := f"{own} ({n})") not in taken)
+            taken.add(name)
+        yield scenario if name == own else replace(scenario, name=name)
 
 
 def _read(cells: Cells) -> tuple[Scenario, ...]:

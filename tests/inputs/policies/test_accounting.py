@@ -182,7 +182,7 @@ def test_durations_in_months_do_not_pass_for_years():
 
 
 def test_a_share_is_no_amount():
-    assert "Enter an amount" in value([GOOD | {"base": "110%"}]).status[0]
+    assert "must be an amount" in value([GOOD | {"base": "110%"}]).status[0]
 
 
 def test_columns_may_swap_override_and_be_a_dict():

@@ -1,6 +1,7 @@
 """A history of an index, to its total return over the savings account."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -9,12 +10,14 @@ import numpy as np
 from xlva.errors import InputError, naming
 from xlva.inputs.market_data.history_columns import (
     DISCOUNTED,
+    ROLES,
     HistoryColumns,
     find_columns,
     with_rate_heading,
 )
 from xlva.inputs.market_data.history_income import INCOME_SETTINGS, Steps
-from xlva.inputs.records import Field, choice, read_fields, read_source
+from xlva.inputs.market_data.history_levels import read_levels
+from xlva.inputs.records import Field, choice, listed, read_fields, read_source
 from xlva.inputs.settings import Settings
 from xlva.markets import Curve
 from xlva.markets.curve import RATE, check_curve
@@ -23,9 +26,8 @@ from xlva.tabular.cells import Cell, Cells, as_number
 from xlva.tabular.dates import ORDERS, date_order, is_written_date, read_dates
 
 SETTINGS = ("level", "dividends", "short_rate", "discounted", "dates", "start", "end",
-            *INCOME_SETTINGS)  # fmt: skip
+            "columns", "levels_are", *INCOME_SETTINGS)  # fmt: skip
 
-_LARGEST_MOVE = 5
 _MONTH = re.compile(r"\d\d?\.(1[6-9]|2[012])\d\d")
 
 
@@ -53,6 +55,12 @@ class History:
         """Years since the first date."""
         return self.years - self.years[0]
 
+    @property
+    def notes_on_levels_and_rates(self) -> tuple[str, ...]:
+        """For a fit that takes the levels as they are given, with no income and no discounting."""
+        kept = (x for x in self.notes if not x.startswith(("Dividends", "The market's rate")))
+        return tuple(x.replace("It is discounted by", "The short rate is") for x in kept)
+
 
 def read_history(
     source: Cells,
@@ -74,13 +82,14 @@ def read_history(
     rows, settings = read_source("history", source, options, SETTINGS)
     with naming("history"):
         said = settings.flag("discounted") if "discounted" in settings else None
-        fields = read_fields(rows, is_written_date, settings)
+        fields = read_fields(rows, is_written_date, settings, tuple(ROLES))
         if with_rates:
             fields = with_rate_heading(fields)
         columns = find_columns(fields, settings, needs_rate=rate is None and not said)
         discounted = columns.level.says(DISCOUNTED) if said is None else said
         if discounted:
-            columns = replace(columns, short_rate=None)
+            spare = filter(None, (*columns.unused, columns.short_rate))
+            columns = replace(columns, short_rate=None, unused=tuple(spare))
         dates, steps, columns = _in_order(columns, settings)
         return _history(dates, steps, columns, rate, discounted)
 
@@ -99,12 +108,12 @@ def _history(
     rate: float | Curve | None,
     discounted: bool,
 ) -> History:
-    levels, lengths = columns.level.numbers(), np.diff(steps.years)
-    kept = np.flatnonzero(~np.isnan(levels)).tolist()
-    _check_levels(levels[kept], steps.years[kept], [steps.labels[i] for i in kept])
-    notes = [f"The index is {columns.level.name}, from {steps.labels[0]} to {steps.labels[-1]}."]
-    if skipped := levels.size - len(kept):
-        notes.append(f"Dates without a level are skipped: {skipped:,}.")
+    levels, kind = read_levels(columns.level, steps.settings, steps.years, steps.labels)
+    kept, lengths = np.flatnonzero(~np.isnan(levels)).tolist(), np.diff(steps.years)
+    source = columns.level.name + f" (levels_are={kind})" * (kind != "levels")
+    notes = [f"The index is {source}, from {steps.labels[0]} to {steps.labels[-1]}.", *steps.notes]
+    if columns.unused:
+        notes.append(f"These columns are not used: {listed(columns.unused)}.")
 
     cash = np.zeros_like(lengths)
     if columns.dividends:
@@ -167,6 +176,9 @@ def _in_order(
                 raise InputError(f"{labels[i]} is there twice, with other values. Keep one.")
         elif start <= moments[i] <= end:
             rows.append(i)
+    notes = list(_gaps(values, lines[dated][rows], [labels[i] for i in rows]))
+    if len(set(np.sign(np.diff(moments))) - {0}) > 1:
+        notes.append(f"The dates in {field.name} are out of order, and have been sorted.")
     with_level = [n for n, i in enumerate(rows) if not np.isnan(lines[dated[i], 0])]
     if len(with_level) < 2:
         raise InputError("There is too little data: fewer than 2 dates have a level. Give more.")
@@ -176,10 +188,26 @@ def _in_order(
     are_years = bool(dates and np.all(np.abs(numbers - [dates[i].year for i in rows]) < 1))
     dates = dates and [dates[i] for i in rows]
     years = _years(dates, numbers if are_years else None) if dates else moments[rows]
-    steps = Steps([labels[i] for i in rows], years, settings, are_years and not any(numbers % 1))
+    whole_years = are_years and not any(numbers % 1)
+    steps = Steps([labels[i] for i in rows], years, settings, whole_years, notes)
     fields = (columns.level, columns.dividends, columns.short_rate)
     level, dividends, short_rate = (f and f.only(dated[i] for i in rows) for f in fields)
-    return dates, steps, HistoryColumns(field, level or columns.level, dividends, short_rate)
+    return (
+        dates,
+        steps,
+        HistoryColumns(field, level or columns.level, dividends, short_rate, columns.unused),
+    )
+
+
+def _gaps(fields: list[Field], values: Array, labels: list[str]) -> Iterator[str]:
+    """The first field holds the levels."""
+    for field, missing in zip(fields, np.isnan(values).T, strict=True):
+        if count := missing.sum():
+            fate = "They are skipped" if field is fields[0] else "Check that none was left out"
+            yield (
+                f"Dates with no value in {field.name}: {count:,}, first "
+                f"{labels[missing.argmax()]}. {fate}."
+            )
 
 
 def _counts_years(field: Field) -> bool:
@@ -225,18 +253,3 @@ def _limit(settings: Settings, name: str, order: str | None, is_date: bool) -> f
         month = 12 if len(figures) == 1 and len(figures[0]) == 4 else day.month
         return date(day.year + month // 12, month % 12 + 1, 1).toordinal() - 1
     return day.toordinal()
-
-
-def _check_levels(levels: Array, years: Array, labels: list[str]) -> None:
-    if np.any(bad := (levels < 1e-30) | (levels > 1e30)):
-        raise InputError(
-            f"The level on {labels[bad.argmax()]} is {levels[bad][0]:g}. Give the index's levels, "
-            "above 0, and not its returns. Leave a missing one blank."
-        )
-    sudden = (np.abs(np.diff(np.log(levels))) > np.log(_LARGEST_MOVE)) & (np.diff(years) < 0.1)
-    if sudden.any():
-        i = sudden.argmax()
-        raise InputError(
-            f"The level goes from {levels[i]:g} to {levels[i + 1]:g} on {labels[i + 1]}. "
-            "Mend the slip, or chain the two series if the index was rebased."
-        )

@@ -30,6 +30,8 @@ class Steps:
     settings: Settings
     # The dates are years alone, which do not say when in the year a level stands.
     whole_years: bool
+    # On the gaps and the order of the rows.
+    notes: Sequence[str]
 
     def dividends(self, field: Field, levels: Array) -> tuple[Array, str]:
         """The cash paid in each step, and how the column was read."""
@@ -37,13 +39,14 @@ class Steps:
         levels = np.interp(self.years, self.years[known], levels[known])
         kind = choice(self.settings, "dividends_are", ("annual", "paid", "yield"))
         kind = kind or self._kind_of_dividends(field, levels)
+        unit = ""
         if kind == "paid":
             cash = np.nan_to_num(field.numbers()[self._rows_of_income()])
         else:
-            unit = choice(self.settings, "dividend_unit", INTEREST)
             a_year = field.numbers()
             if kind == "yield":
-                a_year = field.rates(INTEREST, unit, "dividend_unit") * levels
+                yields, unit = self._rates(field, "dividend_unit")
+                a_year = yields * levels
             if np.any(a_year > 0):  # Files write 0 for a dividend that is not yet known.
                 a_year = np.where(a_year == 0, np.nan, a_year)
             cash = self._complete(field, a_year, self._rows_of_income()) * lengths
@@ -52,11 +55,11 @@ class Steps:
                 f"{field.name}, read as dividends_are={kind}, is below 0 or yields over "
                 f"{_HIGHEST_YIELD:.0%} a year. Check the column, or change that setting."
             )
-        return cash, f"dividends_are={kind}"
+        return cash, f"dividends_are={kind}{unit}"
 
     def short_rates(self, field: Field) -> tuple[Array, Array, str]:
         """Continuous rates a year: as seen on each date, or NaN; and as earned in each step."""
-        rates = field.rates(INTEREST, choice(self.settings, "rate_unit", INTEREST), "rate_unit")
+        rates, unit = self._rates(field, "rate_unit")
         RATE.check(field.name, rates[~np.isnan(rates)])
         per = choice(self.settings, "rate_per", ("year", "period")) or self._rate_per(field, rates)
         if per == "period":
@@ -64,10 +67,15 @@ class Steps:
             by_step[rows] = np.log1p(rates[rows]) / np.diff(self.years)
             seen, earned = np.append(by_step[rows], np.nan), self._complete(field, by_step, rows)
             RATE.check(f"{field.name}, a year with rate_per=period,", earned)
-            return seen, earned, "rate_per=period"
+            return seen, earned, f"rate_per=period{unit}"
         if choice(self.settings, "compounding", ("continuous", "annual")) == "annual":
             rates = np.log1p(rates)
-        return rates, self._complete(field, rates, slice(None, -1)), "rate_per=year"
+        return rates, self._complete(field, rates, slice(None, -1)), f"rate_per=year{unit}"
+
+    def _rates(self, field: Field, setting: str) -> tuple[Array, str]:
+        """As decimals; and for the notes their unit, unless they were decimals already."""
+        unit = choice(self.settings, setting, INTEREST) or field.unit(INTEREST, setting)
+        return field.rates(INTEREST, unit, setting), f"; {setting}={unit}" * (unit != "decimal")
 
     def _rows_of_income(self) -> slice:
         """A step's income stands beside the level that ends it, unless the levels open periods."""
@@ -106,6 +114,13 @@ class Steps:
     def _rate_per(self, field: Field, rates: Array) -> str:
         if field.says(r"per period"):
             return "period"
+        # An interest rate drifts, where a return on shares leaps about.
+        moves = np.abs(np.diff(rates[~np.isnan(rates)]))
+        if moves.size > 3 and np.median(moves) > 0.015 and np.nanmin(rates) < -0.01:
+            raise InputError(
+                f"{field.name} moves like a return on shares, and not like a short rate. Add "
+                "short_rate=none to leave it out, or rate_per=year to keep it."
+            )
         is_low = not np.any(rates > 0.015)
         suspect = field.says(r"^(rfree|rf)$|return") or np.ptp(self.years) > 25
         is_short = np.diff(self.years).mean() < 0.9 and not field.says(r"annual|year|\bp a$")

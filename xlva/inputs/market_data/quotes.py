@@ -1,9 +1,13 @@
 """Market quotes by term: deposits, swaps and par yields, and implied volatilities."""
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 
 from xlva.errors import InputError, naming, short_repr
-from xlva.inputs.records import INTEREST, Field, choice, listed, read_fields, read_source
+from xlva.inputs.column_names import as_typed
+from xlva.inputs.records import INTEREST, Field, Usual, choice, listed, read_fields, read_source
 from xlva.inputs.settings import Settings
 from xlva.markets import Curve
 from xlva.numerics.arrays import Array, floats
@@ -20,13 +24,15 @@ _KINDS = {"deposit": True, "depo": True, "cash": True, "bill": True,
           "swap": False, "irs": False, "par": False, "par_yield": False, "bond": False}  # fmt: skip
 
 
-def read_curve_quotes(source: Cells, options: Cells = None) -> tuple[Array, Array, Array]:
-    """Terms, rates, and the years between the payments of each."""
-    rows, settings = read_source("quotes", source, options, ("frequency", "unit"))
+def read_curve_quotes(
+    source: Cells, options: Cells = None
+) -> tuple[tuple[Array, Array, Array], list[str]]:
+    """Terms, rates, and the years between the payments of each; and notes."""
+    rows, settings = read_source("quotes", source, options, ("frequency", "unit", "columns"))
     with naming("quotes"):
         if isinstance(source, Curve) and "frequency" not in settings:
             raise InputError("Say how often coupons are paid: frequency=2 for US Treasury yields.")
-        fields = read_fields(_down(rows), is_tenor, settings)
+        fields = read_fields(_down(rows), is_tenor, settings, ("term", "rate", "kind"))
         if sum(any(map(is_written_date, field.lines)) for field in fields) > 1:
             raise InputError("There are many dates. Select one, or pick it with xlva.par_yields.")
         words = [f for f in fields if not any(map(as_tenor, f.cells))]
@@ -36,19 +42,57 @@ def read_curve_quotes(source: Cells, options: Cells = None) -> tuple[Array, Arra
                 f"The column is headed {field.name}. Give deposit rates, swap rates or par yields: "
                 "zero rates need no fit, and go straight into a market's rate."
             )
-        rates = field.rates(INTEREST, choice(settings, "unit", INTEREST), "unit")
-        periods = np.where(_deposits(words, terms.size), terms, 1 / _frequency(settings))
+        _check_heading(field, r"\bvol(atilit\w+|s)?\b|\bprice|spread|^coupon$", "rate")
+        often = re.search(r"(?i)semi.?annual|half.?year|quarterly", field.heading + field.title)
+        if often and "frequency" not in settings:
+            raise InputError(
+                f"The text over the rates says {often[0]!r}. Say how often coupons are paid: add "
+                "frequency=1, frequency=2 or frequency=4."
+            )
+        rates, notes = read_quotes(field, INTEREST, settings, [f"term {x:.4g}" for x in terms])
+        words.sort(key=lambda each: not each.says("kind|type|instrument"))
+        if words[1:]:
+            notes.append(f"These columns are not used: {listed(words[1:])}.")
+        kinds = words[0].cells if words else ("swap",)
+        is_deposit = [_KINDS[choose("The kind", cell, _KINDS)] for cell in kinds]
+        periods = np.where(is_deposit, terms, 1 / _frequency(settings))
         quoted = ~np.isnan(rates)
-        return terms[quoted], rates[quoted], periods[quoted]
+        return (terms[quoted], rates[quoted], periods[quoted]), notes
 
 
-def read_implied(source: Cells, options: Cells = None) -> Curve:
-    rows, settings = read_source("implied", source, options, ("unit",))
+def read_implied(source: Cells, options: Cells = None) -> tuple[Curve, list[str]]:
+    rows, settings = read_source("implied", source, options, ("unit", "columns"))
     with naming("implied"):
-        fields = read_fields(_down(rows), is_tenor, settings)
+        fields = read_fields(_down(rows), is_tenor, settings, ("term", "vol"))
         terms, field = _terms_and_values(fields, "volatilities")
-        vols = field.rates(VOLATILITIES, choice(settings, "unit", VOLATILITIES), "unit")
-        return Curve(terms[~np.isnan(vols)], vols[~np.isnan(vols)])
+        _check_heading(field, r"variance|\bprice|premium|forward vol|local vol|\brates?$", "vol")
+        vols, notes = read_quotes(field, VOLATILITIES, settings, [f"term {x:.4g}" for x in terms])
+        return Curve(terms[~np.isnan(vols)], vols[~np.isnan(vols)]), notes
+
+
+def read_quotes(
+    field: Field, usual: Usual, settings: Settings, labels: list[str], units: Iterable[str] = ()
+) -> tuple[Array, list[str]]:
+    """As decimals, with NaN for a gap; and notes, unless all are there and are decimals."""
+    unit = choice(settings, "unit", units or usual) or field.unit(usual, "unit")
+    quotes, notes = field.rates(usual, unit, "unit"), []
+    if np.any(missing := np.isnan(quotes)):
+        notes.append(
+            f"Rows with no value in {field.name} are skipped: {missing.sum():,}, first at "
+            f"{labels[missing.argmax()]}."
+        )
+    if notes or unit != "decimal" or field.meant:
+        span = f"from {labels[0]} to {labels[-1]}"
+        notes.insert(0, f"The quotes are {field.name} (unit={unit}), {span}.")
+    return quotes, notes
+
+
+def _check_heading(field: Field, other_figures: str, role: str) -> None:
+    if not field.meant and field.says(other_figures):
+        raise InputError(
+            f"The column is headed {field.name}, so it may hold another figure. If it does hold "
+            f"the quotes, add columns={as_typed(field.heading)}:{role}."
+        )
 
 
 def is_tenor(cell: Cell) -> bool:
@@ -82,10 +126,21 @@ def _down(rows: Rows) -> Rows:
 
 
 def _terms_and_values(fields: list[Field], what: str) -> tuple[Array, Field]:
+    if len(named := [field for field in fields if field.meant]) == 2:
+        fields = named
     if len(fields) != 2:
-        raise InputError(f"The columns are {listed(fields)}. Select two: terms, and their {what}.")
+        raise InputError(
+            f"The columns are {listed(fields)}. Select two: terms, and their {what}. Or leave "
+            "others out with columns=HEADING:ignore."
+        )
     terms, values = sorted(
-        fields, key=lambda f: (not any(map(is_tenor, f.cells)), not f.says(_TERM))
+        fields,
+        key=lambda f: (
+            f.meant != "term",
+            bool(f.meant),
+            not any(map(is_tenor, f.cells)),
+            not f.says(_TERM),
+        ),
     )
     years = terms_of(terms)
     if years.max() < 0.5 and not terms.lines and not any(map(is_tenor, terms.cells)):
@@ -93,14 +148,6 @@ def _terms_and_values(fields: list[Field], what: str) -> tuple[Array, Field]:
     if np.isnan(values.numbers()).all():
         raise InputError(f"There are terms but no {what}. Fill them in.")
     return years, values
-
-
-def _deposits(words: list[Field], count: int) -> Array:
-    """Any column of words says which quotes are deposits."""
-    kinds = [field for field in words if field.says("kind|type|instrument")] or words
-    if not kinds:
-        return np.zeros(count, bool)
-    return np.array([_KINDS[choose("The kind", cell, _KINDS)] for cell in kinds[0].cells])
 
 
 def _frequency(settings: Settings) -> int:

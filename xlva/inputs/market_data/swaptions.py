@@ -5,13 +5,20 @@ from typing import Any
 import numpy as np
 
 from xlva.errors import InputError, Limits, naming
-from xlva.inputs.market_data.quotes import VOLATILITIES, check_count, is_tenor, terms_of
+from xlva.inputs.market_data.quotes import (
+    VOLATILITIES,
+    check_count,
+    is_tenor,
+    read_quotes,
+    terms_of,
+)
 from xlva.inputs.records import INTEREST, UNITS, Field, choice, listed, read_fields, read_source
 from xlva.inputs.settings import Settings
 from xlva.markets.hwbs import REVERSION, SWAPTION_SIDES
 from xlva.tabular.cells import Cell, Cells, Rows, across, as_number, as_tenor, choose
+from xlva.tabular.text import text_of
 
-_SETTINGS = ("quoted", "unit", "strike_unit", "shift", "a", "errors")
+_SETTINGS = ("quoted", "unit", "strike_unit", "shift", "a", "errors", "columns")
 _SHIFT = Limits(0, 0.25, percent=True)
 _WORDS = {
     "black": r"black|log ?normal",
@@ -27,14 +34,18 @@ _ROLES = {"expiry": "expir|option|maturity", "tenor": r"tenor|length|^swap( term
           "strike": "strike", "kind": "kind|type|side"}  # fmt: skip
 
 
-def read_swaptions(source: Cells, options: Cells = None) -> dict[str, Any]:
-    """The keyword arguments of the Hull-White fit."""
+def read_swaptions(source: Cells, options: Cells = None) -> tuple[dict[str, Any], list[str]]:
+    """The keyword arguments of the Hull-White fit, and notes."""
     rows, settings = read_source("swaptions", source, options, _SETTINGS)
     with naming("swaptions"):
-        columns = _matrix(rows) or _list(read_fields(_without_pairs(rows), is_tenor, settings))
+        columns = None if "columns" in settings else _matrix(rows)
+        roles = (*_ROLES, "quote")
+        columns = columns or _list(read_fields(_without_pairs(rows), is_tenor, settings, roles))
         quote = columns["quote"]
         quoted = choice(settings, "quoted", _WORDS) or _quoted(quote)
-        quotes = quote.rates(_USUAL[quoted], choice(settings, "unit", UNITS), "unit")
+        pairs = zip(columns["expiry"].cells, columns["tenor"].cells, strict=True)
+        labels = [f"{text_of(expiry)} x {text_of(tenor)}" for expiry, tenor in pairs]
+        quotes, notes = read_quotes(quote, _USUAL[quoted], settings, labels, UNITS)
         given = np.flatnonzero(~np.isnan(quotes))
         check_count(given.size)
         Limits(0, 2, open_low=True).check("A quote", quotes[given])
@@ -55,7 +66,7 @@ def read_swaptions(source: Cells, options: Cells = None) -> dict[str, Any]:
         if name in settings:
             found[name] = settings.number(name)
             limits.check_one(name, settings.number(name))
-    return found
+    return found, notes
 
 
 def _matrix(rows: Rows) -> dict[str, Field] | None:
@@ -98,8 +109,8 @@ def _without_pairs(rows: Rows) -> Rows:
 
 def _list(fields: list[Field]) -> dict[str, Field]:
     """Columns go by their headings, or else in the order expiry, tenor, quote, strike, kind."""
-    found: dict[str, Field] = {}
-    for field in fields:
+    found = {field.meant: field for field in fields if field.meant}
+    for field in (each for each in fields if not each.meant):
         roles = (role for role, words in _ROLES.items() if field.says(words) and role not in found)
         if not field.says(r"vol|price|premium") and (role := next(roles, None)):
             found[role] = field

@@ -15,18 +15,16 @@ from xlva.inputs.column_names import as_typed
 from xlva.inputs.policies.calendar import day_of
 from xlva.inputs.policies.headings import YEAR_COLUMNS
 from xlva.inputs.policies.pieces import Piece, plain_cell
-from xlva.inputs.policies.spellings import Spellings, without_currency
+from xlva.inputs.policies.spellings import Spellings
 from xlva.numerics.arrays import Array, objects
-from xlva.tabular.cells import Cell, as_number, as_tenor, number, years_or_life
+from xlva.tabular.cells import Cell, amount, as_number, number, years, years_or_life
 from xlva.tabular.files.numbers import is_missing, read_numbers
-from xlva.tabular.numerals import could_be_thousands
+from xlva.tabular.numerals import could_be_thousands, in_ascii
 from xlva.tabular.series import has_unit
 
 # Where "n/a" or a dash says that the term does not apply. Elsewhere it is a value gone missing.
 _MUST_APPLY = ("premium", "age", "term", "account", "base", "elapsed", "fee", "fund_fee", "lapse")
 _MAY_NOT_APPLY = ALL_TERMS.keys() - _MUST_APPLY
-# As East Asian keyboards type letters and digits.
-_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _LIST = re.compile(r"[\d%],?\s+\.?\d|%,\d")
 _BLANK = " is blank in {}, and is read there as if there were no such column."
 _NOT_PLAIN = re.compile(r"[^-+.\deE ]")
@@ -89,8 +87,7 @@ class Columns:
                 return number(name, cell) * per
             if has_unit(cell):
                 raise InputError(f"{name} is {short_repr(cell)}. Enter a number of years.")
-            other = years_or_life if name in ("term", "policy_term") else number
-            return (other(name, cell) if (years := as_tenor(cell)) is None else years) * per
+            return (years_or_life if name in ("term", "policy_term") else years)(name, cell) * per
 
         values = self._floats(name, read)
         self._note_blanks(name, np.isnan(values))
@@ -117,11 +114,8 @@ class Columns:
         mark = self._spellings.decimal(name, self._cells) if is_text else None
 
         def read(cell: Cell) -> float:
-            cell = without_currency(cell) if isinstance(cell, str) else cell
-            if has_unit(cell):
-                raise InputError(f"{name} is {short_repr(cell)}. Enter an amount, not a share.")
             if not could_be_thousands(cell):
-                return number(name, cell)
+                return amount(name, cell)
             if not mark:
                 raise InputError(
                     f"{name} is {short_repr(cell)}, which could be thousands or decimals. "
@@ -237,8 +231,7 @@ class Columns:
         values, faults = [], {}
         for code, cell in enumerate(distinct):
             cell = None if pd.isna(cell) else plain_cell(cell)
-            if isinstance(cell, str) and not cell.isascii():
-                cell = cell.translate(_FULL_WIDTH)
+            cell = in_ascii(cell) if isinstance(cell, str) else cell
             # An error cell is no blank, and a cross may well be a tick.
             is_mark = isinstance(cell, str) and cell[0] in "#xX"
             is_blank = cell is None or (name in _MAY_NOT_APPLY and is_missing(cell) and not is_mark)

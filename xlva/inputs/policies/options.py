@@ -9,7 +9,7 @@ from typing import Any
 from xlva.contracts import BASES, RIDERS, TERMS, Contract
 from xlva.contracts.terms import ALL_TERMS, REQUIRED
 from xlva.errors import InputError, naming, short_repr
-from xlva.inputs.column_names import read_column_names
+from xlva.inputs.column_names import read_column_names, with_columns_as_text
 from xlva.inputs.policies.calendar import day_of, is_either_order
 from xlva.inputs.settings import Settings, one_of
 from xlva.inputs.terms import read_terms, term_settings
@@ -58,11 +58,9 @@ class BookOptions:
 def read_book_options(cells: Cells, outputs: tuple[str, ...] = ()) -> BookOptions:
     """`outputs` are the choices of an `output` option, where the caller has one."""
     readers = _OPTIONS | ({"output": one_of(*outputs)} if outputs else {})
-    if isinstance(cells, Mapping) and isinstance(named := cells.get("columns"), Mapping):
-        cells = {**cells, "columns": [f"{theirs}:{ours}" for theirs, ours in named.items()]}
     with naming("options"):
         names = [name for name in TERMS if name not in REQUIRED]
-        settings = term_settings(cells, names, ["guarantee", *readers])
+        settings = term_settings(with_columns_as_text(cells), names, ["guarantee", *readers])
         if "guarantee" in settings:
             kind = settings.choice("guarantee", BASES)
             raise InputError(

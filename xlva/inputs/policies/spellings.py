@@ -15,16 +15,11 @@ from xlva.inputs.policies.pieces import plain_cell
 from xlva.numerics.arrays import Array
 from xlva.tabular.cells import as_number
 from xlva.tabular.files import decimal_mark
-from xlva.tabular.numerals import CURRENCY_SIGNS
 from xlva.tabular.series import has_unit
 
 _SAMPLE = 500
 # A fee or roll-up as a decimal is below this, and so is any likely lapse rate.
 _LARGEST_DECIMAL = 0.5
-
-
-def without_currency(text: str) -> str:
-    return text.strip(CURRENCY_SIGNS)
 
 
 class Spellings:
@@ -95,6 +90,6 @@ def _mark(columns: Iterable[Array]) -> str | None:
     for column in columns:
         if column.dtype == object:
             marked = (x for x in column if type(x) is str and ("." in x or "," in x))
-            votes.update(decimal_mark([without_currency(x)]) for x in islice(marked, _SAMPLE))
+            votes.update(decimal_mark([x]) for x in islice(marked, _SAMPLE))
     del votes[None]
     return next((mark for mark, count in votes.items() if count >= MOST * votes.total()), None)

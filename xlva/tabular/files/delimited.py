@@ -16,6 +16,8 @@ from xlva.tabular.files.text import is_figure, text_cell
 
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+# But price files have headings such as <DATE>,<CLOSE>.
+_MARKUP = re.compile(r"\s*(?!<[\w ]+>[,;\t|] ?<[\w ]+>(?:[,;\t|]|\s*\n))<[?!a-zA-Z]")
 _SAMPLE_LINES = 300
 _LONGEST_LINE = 1_000_000
 # Read after the last line. Only a quotation mark left open can swallow it.
@@ -26,7 +28,7 @@ def text_rows(file: Path) -> Iterator[tuple[Cell, ...]]:
     with file.open(encoding=encoding_of(file)) as stream:
         lines = _lines(stream)
         sample = list(islice(lines, _SAMPLE_LINES))
-        if re.match(r"\s*<[?!a-zA-Z]", "".join(sample[:5])):
+        if _MARKUP.match("".join(sample[:5])):
             raise InputError("The file is a web page or XML. Save its table as CSV or xlsx.")
         if sample and (declared := _DECLARED.fullmatch(sample[0])):
             yield from _split(chain(["\n"], sample[1:], lines), declared[1])

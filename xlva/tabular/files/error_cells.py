@@ -1,15 +1,15 @@
 """Finds a sheet's error cells. The quick reader gives them as blanks, which would take defaults."""
 
-import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from itertools import chain, product
+from itertools import chain
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from xlva.errors import InputError
+from xlva.tabular.files.spreadsheets import open_xls
 
 # The row and column from 0, and the error as it is shown.
 Found = Iterator[tuple[int, int, str]]
@@ -56,19 +56,12 @@ def _in_xlsx(file: Path, sheet: str) -> Found:
 def _in_xls(file: Path, sheet: str) -> Found:
     import xlrd
 
-    try:
-        book = xlrd.open_workbook(
-            file_contents=file.read_bytes(),
-            logfile=io.StringIO(),
-            on_demand=True,
-            ignore_workbook_corruption=True,
-        )
-        cells = book.sheet_by_name(sheet)
-    except Exception:  # The reader has no one class for the files that defeat it.
-        raise InputError("Its error cells cannot be found. Save it as xlsx or CSV.") from None
-    for r, c in product(range(cells.nrows), range(cells.ncols)):
-        if cells.cell_type(r, c) == xlrd.XL_CELL_ERROR:
-            yield r, c, xlrd.error_text_from_code.get(cells.cell_value(r, c), "#VALUE!")
+    book = open_xls(file, "Its error cells cannot be found. Save it as xlsx or CSV.")
+    for cells in (each for each in book.sheets() if each.name == sheet):
+        for r, row in enumerate(cells.get_rows()):
+            for c, cell in enumerate(row):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    yield r, c, xlrd.error_text_from_code.get(cell.value, "#VALUE!")
 
 
 def _in_ods(archive: zipfile.ZipFile, sheet: str) -> Found:

@@ -1,5 +1,6 @@
 """Rows of cells from xlsx, xlsb, xls and ods workbooks."""
 
+import io
 import re
 import zipfile
 import zlib
@@ -15,6 +16,7 @@ from xlva.tabular.files.text import text_cell
 MOST_UNPACKED_BYTES = 2_000_000_000
 
 _ZIP, _COMPOUND = b"PK\3\4", b"\xd0\xcf\x11\xe0"
+_LAST_SERIAL = 2_900_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 _DAMAGED = "The file is damaged, cut short or not a workbook. Save it again as xlsx or CSV."
 
@@ -35,10 +37,16 @@ def workbook_sheets(
 
     try:
         with file.open("rb") as stream:
-            if stream.read(4) == _ZIP:
+            if is_zip := stream.read(4) == _ZIP:
                 _check_size(stream, most_cells)
             stream.seek(0)
-            book = calamine.CalamineWorkbook.from_filelike(stream)
+            try:
+                book = calamine.CalamineWorkbook.from_filelike(stream)
+            except calamine.CalamineError as error:
+                if is_zip or isinstance(error, calamine.PasswordError):
+                    raise
+                yield from _xls_sheets(file, most_cells)
+                return
         for about in book.sheets_metadata:
             if about.visible == calamine.SheetVisibleEnum.Visible:
                 sheet = book.get_sheet_by_name(about.name)
@@ -61,6 +69,43 @@ def workbook_sheets(
         if type(error).__name__ == "PanicException":
             raise InputError(_DAMAGED) from None
         raise
+
+
+def open_xls(file: Path, fault: str) -> Any:
+    """With xlrd, which bears the small faults of the programs that export xls."""
+    try:
+        import xlrd
+
+        return xlrd.open_workbook(
+            file_contents=file.read_bytes(),
+            logfile=io.StringIO(),
+            ragged_rows=True,
+            ignore_workbook_corruption=True,
+        )
+    except Exception:  # The reader has no one class for the files that defeat it.
+        raise InputError(fault) from None
+
+
+def _xls_sheets(file: Path, most_cells: int) -> Iterator[tuple[str, Iterator[tuple[Cell, ...]]]]:
+    book = open_xls(file, _DAMAGED)
+    import xlrd
+
+    def plain(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return None
+        if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < _LAST_SERIAL:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment if cell.value % 1 else moment.date()
+        return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+    def rows(sheet: Any) -> Iterator[tuple[Cell, ...]]:
+        for row in sheet.get_rows():
+            yield (*map(plain, row), *[None] * (sheet.ncols - len(row)))
+
+    for sheet in book.sheets():
+        if sheet.nrows and not sheet.visibility:
+            _check_cells(sheet.nrows * sheet.ncols, most_cells)
+            yield sheet.name, rows(sheet)
 
 
 def _check_size(stream: IO[bytes], most_cells: int) -> None:
