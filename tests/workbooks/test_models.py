@@ -101,14 +101,13 @@ def test_the_actuarial_premium_stands_beside_the_financial_one():
 
 def test_the_slides_differ_from_ours_as_the_manual_says():
     sheet = calculated()[1]["Slides"]
-    implied = [row[0] for row in values(sheet, "C15:C17")]
+    implied = [row[0] for row in values(sheet, "C22:C24")]
     assert implied == pytest.approx([0.5012, 1.525, 0.8970], abs=1e-4)
     rows = values(sheet, "I8:N25")
-    within = (0.005, 0.03, 0.03, 0.8, 0.8, 0.03)
-    for printed, ours, gaps, most in zip(rows[::3], rows[1::3], rows[2::3], within, strict=True):
+    for printed, ours, gaps in zip(rows[::3], rows[1::3], rows[2::3], strict=True):
         assert gaps == pytest.approx([a - b for a, b in zip(ours, printed, strict=True)])
-        assert max(map(abs, gaps[:3])) < most
-    assert all(0.9 < gap < 1.9 for gap in rows[2][3:])
+        assert max(map(abs, gaps[:3])) < 0.03
+        assert max(map(abs, gaps[3:])) < 0.17
 
 
 def test_behaviour_that_is_not_offered_spoils_no_other_sheet():

@@ -1,7 +1,7 @@
 """The examples of Krayzler, Zagst and Brunner (ICA 2014): their figures beside ours."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from xlva.errors import Limits
 from xlva.markets.curve import RATE, VOLATILITY
@@ -16,48 +16,46 @@ from xlva.workbooks.toolkit.pages import set_pages
 from xlva.workbooks.toolkit.styles import GENERAL, MONEY, NAVY, ORANGE, PERCENT, TEAL, Style
 from xlva.workbooks.toolkit.tables import Column, Row, add_table
 
-
-@dataclass(frozen=True)
-class Scenario:
-    label: str
-    # For each of the roll-ups, then each of the ratchets.
-    printed: tuple[float, ...]
-    # What multiplies each input.
-    vol: float = 1
-    rate: float = 1
-    mortality: float = 1
-
-
 _ROLLUPS, _PERIODS = (0, 0.015, 0.03), (2, 4, 8)
-_SCENARIOS = (
-    Scenario("Base", (102.49, 111.51, 125.64, 125.28, 118.49, 114.19)),
-    Scenario("Volatility +50%", (111.66, 122.99, 139.43, 155.89, 142.53, 133.53), vol=1.5),
-    Scenario("Volatility -15%", (99.69, 107.83, 121.13, 117.14, 111.93, 108.74), vol=0.85),
-    Scenario("Interest +25%", (98.90, 105.73, 116.63, 120.95, 114.35, 110.49), rate=1.25),
-    Scenario("Interest -30%", (107.96, 120.13, 138.80, 133.92, 126.33, 121.12), rate=0.7),
-    Scenario("Mortality -25%", (105.32, 114.56, 129.10, 128.72, 121.76, 117.33), mortality=0.75),
-)
+_BASE = "Base"
+# For each of the roll-ups, then each of the ratchets. The stresses are named as in VA_STRESS.
+_PRINTED = {
+    _BASE: (102.49, 111.51, 125.64, 125.28, 118.49, 114.19),
+    "Volatility +50%": (111.66, 122.99, 139.43, 155.89, 142.53, 133.53),
+    "Volatility -15%": (99.69, 107.83, 121.13, 117.14, 111.93, 108.74),
+    "QIS5 rates up": (98.90, 105.73, 116.63, 120.95, 114.35, 110.49),
+    "QIS5 rates down": (107.96, 120.13, 138.80, 133.92, 126.33, 121.12),
+    "Mortality -25%": (105.32, 114.56, 129.10, 128.72, 121.76, 117.33),
+}
+_ZERO_RATES = {1: 0.009, 2: 0.015, 4: 0.0225, 8: 0.0295, 12: 0.0325, 20: 0.034538}
 # Of the first scenarios, which are drawn.
 _COLOURS = (NAVY, ORANGE, TEAL)
 
 # fmt: off
 _INPUTS = (
-    Input("SlidesInterest", "Interest", 0.034538, Number(RATE),
-          "Inferred; the slides' curve is not given", **A_YEAR, required=True),
     Input("SlidesVolatility", "Volatility", 0.2503, Number(VOLATILITY),
           "Inferred; the slides print 29.23%", **A_YEAR, required=True),
     Input("SlidesForce", "Force of mortality", 0.005435, Number(Limits(0, 1, open_high=True)),
           "Inferred; only survival to the term counts", unit="a year", required=True),
     *(replace(each, name=f"Slides{each.name}", note="As printed") for each in HULL_WHITE),
 )
+_CURVE = tuple(
+    Input(f"SlidesRate{term}Y", f"{term}Y", rate, Number(RATE), "Inferred", **A_YEAR, required=True)
+    for term, rate in _ZERO_RATES.items()
+)
 # fmt: on
-_NOTES = (
-    "The slides do not give their yield curve, volatility curve or life table. The first three "
-    "inputs are chosen to give the three base roll-up prices, so those agree by construction. "
-    "Nothing else is fitted.",
-    "With the inputs as supplied, the roll-ups also agree under the volatility and mortality "
-    "stresses. The ratchets do not: they depend on the shape of the curves, which are flat here. "
-    "The slides' interest stress varies by term; here its long-term size applies throughout.",
+_MARKET = (
+    "VA_HWBS(SlidesVolatility, SlidesCurve, "
+    f"{', '.join(f'Slides{each.name}' for each in HULL_WHITE)})"
+)
+_MORTALITY = '"law=constant; force="&SlidesForce'
+_POLICY = f"100, 45, 20, {_MARKET}, {_MORTALITY}"
+_NOTE = (
+    "The slides do not give their yield curve, volatility curve or life table, so those here are "
+    "inferred from their prices. The volatility, the mortality and the 20-year rate give the three "
+    "base roll-ups, and the shorter rates are chosen for the ratchets. The stresses are those of "
+    "VA_STRESS. With the inputs as supplied, the roll-ups agree to 0.03 and the ratchets to 0.17, "
+    "so the charts' solid lines hide their dashed ones."
 )
 
 
@@ -71,14 +69,15 @@ def add_sheet(book: Book) -> None:
     )
     add_banner(sheet, sheet.at("B4:N4"), _verdict())
     last = add_inputs(sheet, sheet.at("B6"), "Market and mortality", _INPUTS)
-    last = _add_implied(sheet, last.below())
-    for note in _NOTES:
-        last = last.below(0).sized(4, 4)
-        sheet.put_paragraph(last, note, Style.SUBTITLE, lines=1)
+    last = add_inputs(sheet, last.below(), "Term", _CURVE)
+    sheet.put(last.cell(0, 1), "Zero rate", Style.HEADING, right=True)
+    book.define("SlidesCurve", last.sized(last.height, 2))
+    _add_implied(sheet, last.below())
+    sheet.put_paragraph(sheet.at("B27:N29"), _NOTE, Style.SUBTITLE, lines=1)
     terms = _add_prices(sheet, sheet.at("G6"))
     for place, across, title, axis in (
-        ("B27:E45", 0, "Roll-up", Axis("Roll-up rate", "0.0%", span=(0, _ROLLUPS[-1]))),
-        ("G27:N45", 3, "Ratchet", Axis("Years between ratchets", span=(2, _PERIODS[-1]))),
+        ("B30:E48", 0, "Roll-up", Axis("Roll-up rate", "0.0%", span=(0, _ROLLUPS[-1]))),
+        ("G30:N48", 3, "Ratchet", Axis("Years between ratchets", span=(2, _PERIODS[-1]))),
     ):
         lines = list(_lines(terms.cell(0, across).sized(1, 3)))
         value = Axis("Value")
@@ -86,30 +85,19 @@ def add_sheet(book: Book) -> None:
     set_pages(sheet, sheet.at(place))
 
 
-def _market(scenario: Scenario) -> str:
-    vol, rate = _scaled("SlidesVolatility", scenario.vol), _scaled("SlidesInterest", scenario.rate)
-    return f"VA_HWBS({vol}, {rate}, {', '.join(f'Slides{each.name}' for each in HULL_WHITE)})"
-
-
-def _mortality(scenario: Scenario) -> str:
-    return f'"law=constant; force="&{_scaled("SlidesForce", scenario.mortality)}'
-
-
-def _scaled(name: str, factor: float) -> str:
-    return name if factor == 1 else f"{name}*{factor}"
-
-
-def _arguments(scenario: Scenario) -> str:
-    return f"100, 45, 20, {_market(scenario)}, {_mortality(scenario)}"
+def _price(scenario: str, base: str, name: Area) -> Formula:
+    """`base` is the arguments from the roll-up to the options, and `name` the scenario's cell."""
+    if scenario == _BASE:
+        return Formula(f"=VA_GMAB({_POLICY}, {base})")
+    return Formula(f'=INDEX(VA_STRESS("GMAB", {_POLICY}, {base}, "value", {name.address}), 2, 3)')
 
 
 def _add_implied(sheet: Sheet, at: Area) -> Area:
     """The three numbers on which a roll-up's price depends (Theorem 1)."""
-    base = _SCENARIOS[0]
     figures = {
-        "Bond": f"=VA_ZCB(20, {_market(base)})",
-        "Variance of log index": f'=20*VA_PUT(1, 1, 20, {_market(base)}, "implied_vol")^2',
-        "Survival": f"=VA_SURVIVAL(45, 20, {_mortality(base)})",
+        "Bond": f"=VA_ZCB(20, {_MARKET})",
+        "Variance of log index": f'=20*VA_PUT(1, 1, 20, {_MARKET}, "implied_vol")^2',
+        "Survival": f"=VA_SURVIVAL(45, 20, {_MORTALITY})",
     }
     rows = [Row([label, Formula(formula)]) for label, formula in figures.items()]
     return add_table(sheet, at, [Column("They imply"), Column("20 years", "0.0000")], rows)
@@ -125,15 +113,15 @@ def _add_prices(sheet: Sheet, at: Area) -> Area:
         shown = PERCENT if term in _ROLLUPS else GENERAL
         sheet.put(at.cell(1, across), term, Style.STRONG, shown, right=True)
     terms = at.cell(1, 2)
-    for i, scenario in enumerate(_SCENARIOS):
+    for i, (scenario, figures) in enumerate(_PRINTED.items()):
         top = at.cell(2 + 3 * i)
-        _put_three(sheet, top, [scenario.label, None, None])
+        _put_three(sheet, top, [scenario, None, None])
         _put_three(sheet, top.cell(0, 1), ["Printed", "xlva", "Difference"])
-        for across, printed in enumerate(scenario.printed):
+        for across, printed in enumerate(figures):
             cell, heading = top.cell(0, 2 + across), terms.cell(0, across).address
             ratchet = f'0, 0, 0, "guarantee=ratchet; period="&{heading}'
-            base = heading if across < len(_ROLLUPS) else ratchet
-            ours = Formula(f"=VA_GMAB({_arguments(scenario)}, {base})")
+            base = f'{heading}, 0, 0, ""' if across < len(_ROLLUPS) else ratchet
+            ours = _price(scenario, base, top)
             _put_three(sheet, cell, [printed, ours, Formula(f"={{above}}-{cell.address}")], MONEY)
     return terms
 
@@ -145,12 +133,12 @@ def _put_three(sheet: Sheet, at: Area, cells: list[Content], shown: str = GENERA
 
 
 def _lines(terms: Area) -> Iterator[Line]:
-    for i, (scenario, colour) in enumerate(zip(_SCENARIOS, _COLOURS, strict=False)):
+    for i, (scenario, colour) in enumerate(zip(_PRINTED, _COLOURS, strict=False)):
         printed, ours = (terms.cell(3 * i + down).sized(1, terms.width) for down in (1, 2))
-        yield Line(scenario.label, terms, ours, colour)
-        yield Line(f"{scenario.label}, printed", terms, printed, colour, dashed=True)
+        yield Line(scenario, terms, ours, colour)
+        yield Line(f"{scenario}, printed", terms, printed, colour, dashed=True)
 
 
 def _verdict() -> Formula:
-    stressed = Scenario("The stresses that can take an input past its limit", (), 1.5, 1.25)
-    return first_fault(input_faults(_INPUTS), call_check("VA_GMAB", _arguments(stressed))[1:])
+    stressed = call_check("VA_STRESS", f'"GMAB", {_POLICY}, 0, 0, 0, "", "value", "slides"')
+    return first_fault(input_faults((*_INPUTS, *_CURVE)), stressed[1:])
