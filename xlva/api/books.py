@@ -1,8 +1,9 @@
 """The one run of a book, which Python, the cell, the command and reports share."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -16,16 +17,21 @@ from xlva.api.arguments import (
     TableLike,
     life_of,
     market_of,
+    with_second_life_read,
 )
 from xlva.api.clusters import cluster_map
+from xlva.api.progress import Progress, RowCounter, progress_bar
 from xlva.calibration import Fit
+from xlva.cautions import caution
 from xlva.contracts import GMWB, Contract
+from xlva.contracts.doubts import doubts
 from xlva.errors import InputError
 from xlva.inputs.mortality.choosing import NO_CHOICE, Choice
 from xlva.inputs.scenarios import read_scenarios
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
-from xlva.pricing.books import value_book
+from xlva.pricing.books import seconds_for_slow_runs, value_book
+from xlva.pricing.engines import Projection
 from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
 from xlva.risk.books import revalued_guarantees, stressed_guarantees
 from xlva.risk.stress import Scenario
@@ -41,6 +47,8 @@ COLUMNS = ("id", "status", *FIGURES)
 # Deltas are per unit of each policy's own account, so they have no sum.
 TOTALS = ("contract", "guarantee", "fees", "net")
 
+_UNITS = ((3600, "hours"), (60, "minutes"), (1, "seconds"))
+_FEW_POLICIES, _LONG_SECONDS = 100, 20
 _NOT_FINITE = "The result is too large to compute. Bring the terms nearer to usual values."
 
 # Each policy's guarantee on other assumptions, or the reason why there is none.
@@ -54,13 +62,15 @@ def value_portfolio(
     options: SettingsLike | None = None,
     client: Any = None,
     scenarios: ScenariosLike | None = None,
+    *,
+    progress: bool | None = None,
 ) -> "DataFrame":
     """Value each policy of a DataFrame, a file or a list of contracts, in order.
 
     `status` is "ok", or else the reason why the row's figures are blank. `attrs["notes"]` says what
     was assumed, and `attrs["totals"]` holds the sums with the count of rows that they leave out.
     `mortality` may be a dict by sex, and `client` a Dask client. `scenarios`, as for `stress`, add
-    a column each: the guarantee under it.
+    a column each: the guarantee under it. `progress` shows a bar, by default at a terminal.
 
     >>> book = {"id": ["007", "008"], "age": [65, 650], "term": 20, "premium": 100_000}
     >>> result = value_portfolio(book, "model=BS; vol=20%; rate=3%", "law=Gompertz; m=86; b=10")
@@ -70,10 +80,12 @@ def value_portfolio(
     import pandas as pd
 
     run = BookRun(policies, market, mortality, options, scenarios)
-    result = pd.concat(list(run.tables(client)), ignore_index=True)
+    is_long = progress or (progress is None and run.book.size > _FEW_POLICIES)
+    with progress_bar("valuations", progress) if is_long else nullcontext() as tell:
+        result = pd.concat(list(run.tables(client, tell)), ignore_index=True)
     if run.book.index is not None:
         result.index = run.book.index
-    result.attrs = {"notes": run.book.notes, "totals": run.totals}
+    result.attrs = {"notes": run.notes, "totals": run.totals}
     return result
 
 
@@ -90,7 +102,7 @@ class Valued:
 class BookRun:
     """Reads a book once, and values it a batch at a time. Amounts are times each row's `count`.
 
-    `totals` and the notes of `book` are complete once the last batch has been taken. No cell may
+    `totals` and `notes` are complete once the last batch has been taken. No cell may
     read `files`. `outputs` are the choices of an `output` option, where the caller has one.
     """
 
@@ -112,15 +124,28 @@ class BookRun:
         source = life_of(mortality) if isinstance(mortality, Fit) else mortality
         lives = read_lives(source, files=files, choice=choice)
         self.sexes = list(lives)
-        self.options = read_book_options(options, outputs)
+        self.options = replace(
+            read_book_options(options, outputs), by_fund=self.market.fund_count > 1
+        )
+        if isinstance(policies, list | tuple):
+            policies = [
+                with_second_life_read(x) if isinstance(x, Contract) else x for x in policies
+            ]
         self.book = open_book(policies, lives, self.options, files=files)
         named = self.options.scenarios if scenarios is None else scenarios
         self.scenarios = () if named is None else read_scenarios(named, self.market)
         self.totals = {"valued": 0, "left_out": 0} | dict.fromkeys(TOTALS, 0.0)
+        self._doubts: Counter[str] = Counter()
 
-    def tables(self, client: Any = None) -> Iterator["DataFrame"]:
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, and what deserves a look."""
+        doubts = (f"Caution, in {count:,} of the rows: {x}" for x, count in self._doubts.items())
+        return [*self.book.notes, *doubts]
+
+    def tables(self, client: Any = None, progress: Progress | None = None) -> Iterator["DataFrame"]:
         """`COLUMNS` and the guarantee under each scenario, for each batch in order."""
-        for valued in self.batches(client):
+        for valued in self.batches(client, progress):
             table = valued.table
             for scenario, guarantees in zip(self.scenarios, valued.stressed, strict=True):
                 if isinstance(guarantees, str):
@@ -132,31 +157,51 @@ class BookRun:
             yield table
 
     def batches(
-        self,
-        client: Any = None,
-        *,
-        compare: bool = False,
-        done: Callable[[int], None] | None = None,
+        self, client: Any = None, progress: Progress | None = None, *, compare: bool = False
     ) -> Iterator[Valued]:
-        """`compare` adds the market's other pricing. `done` is told the rows of each valuation."""
+        """`compare` adds the market's other pricing. `progress` counts each valuation of a row."""
+        valuations = 1 + len(self.scenarios) + (compare and bool(self.market.other_pricing()))
+        counter = RowCounter(self.book.size * valuations, progress)
         waiting: deque[Batch] = deque()
 
         def work() -> Iterator[_Work]:
-            for batch in self.book.batches():
+            for number, batch in enumerate(self.book.batches()):
                 waiting.append(batch)
                 groups = [Group(*part) for part in batch.parts]
-                tell = done and partial(done, len(batch))
-                yield _Work(groups, batch.rows.size, self.market, self.scenarios, compare, tell)
+                self._note_doubts(groups)
+                if not number and client is None:
+                    self._warn_if_slow(groups, valuations * max(self.book.size / len(batch), 1))
+                done = counter.add if progress and client is None else None
+                yield _Work(groups, batch.rows.size, self.market, self.scenarios, compare, done)
 
         mapper: Any = map if client is None else partial(cluster_map, client)
         for values, stressed, other in mapper(_value, work()):
             batch = waiting.popleft()
+            counter.finish(len(batch) * valuations)
             yield Valued(
                 batch,
                 self._counted(_table(batch, values)),
                 [_times(each, batch.count) for each in stressed],
                 None if other is None else _times(other, batch.count),
             )
+        counter.close()
+
+    def _note_doubts(self, book: list[Group]) -> None:
+        for group in book:
+            # The reader has a note of its own on a roll-up that is not used.
+            for text in doubts(group.contract.unchecked(rollup=None)):
+                self._doubts[text] += group.rows.size
+
+    def _warn_if_slow(self, first_batch: list[Group], repeats: float) -> None:
+        if (seconds := seconds_for_slow_runs(first_batch, self.market) * repeats) < _LONG_SECONDS:
+            return
+        size, unit = next((size, x) for size, x in _UNITS if seconds >= 2 * size)
+        projected = (Projection.objection(x.contract, self.market) for x in first_batch)
+        advice = "" if all(projected) else " The option method=projection is far quicker."
+        caution(
+            f"These policies each need a numerical run, so the book will take about "
+            f"{seconds / size:,.0f} {unit}.{advice}"
+        )
 
     def _counted(self, table: "DataFrame") -> "DataFrame":
         good = table["net"].notna().to_numpy()
@@ -176,22 +221,17 @@ class _Work:
     market: Market
     scenarios: Sequence[Scenario]
     compare: bool
-    done: Callable[[], None] | None = None
+    done: Callable[[int], None] | None
 
 
 def _value(work: _Work) -> tuple[BookValues, list[Revalued], Revalued | None]:
-    done = work.done or (lambda: None)
-
     def attempt(revalue: Callable[..., Array], *assumptions: Any) -> Revalued:
         try:
             return revalue(work.book, *assumptions, today)
         except InputError as error:
             return str(error)
-        finally:
-            done()
 
-    today = value_book(work.book, work.size, work.market)
-    done()
+    today = value_book(work.book, work.size, work.market, done=work.done)
     other = work.market.other_pricing() if work.compare else None
     stressed = [attempt(stressed_guarantees, work.market, each) for each in work.scenarios]
     return today, stressed, attempt(revalued_guarantees, other) if other else None

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -56,31 +56,23 @@ def _price(options: Namespace) -> int:
     rejected: Rejected = {}
     with ExitStack() as stack:
         client = stack.enter_context(connected(options.scheduler)) if options.scheduler else None
-        progress = stack.enter_context(progress_bar("policies", options.progress))
-        tables = _watched(run.tables(client), run.book.size, progress, rejected)
+        progress = stack.enter_context(
+            progress_bar("valuations" if run.scenarios else "policies", options.progress)
+        )
+        tables = _noting_rejected(run.tables(client, progress), rejected)
         write_csv(_rows(tables), path, overwrite=options.force)
     print(*_summary(run, rejected), *([f"Wrote {path}"] if path else []), sep="\n", file=sys.stderr)
     return HAS_REJECTED_ROWS if run.totals["left_out"] else 0
 
 
-def _watched(
-    tables: Iterable["DataFrame"],
-    size: int,
-    progress: Callable[[int, int], None],
-    rejected: Rejected,
-) -> Iterator["DataFrame"]:
-    """Tells of progress, and keeps the first few reasons."""
-    done = 0
-    progress(done, size)
+def _noting_rejected(tables: Iterable["DataFrame"], rejected: Rejected) -> Iterator["DataFrame"]:
+    """Keeps the first few reasons."""
     for table in tables:
         for id_, reason in table.loc[table["net"].isna(), ["id", "status"]].itertuples(False):
             if reason in rejected or len(rejected) < _MOST_LISTED:
                 first, count = rejected.get(reason, (id_, 0))
                 rejected[reason] = first, count + 1
         yield table
-        done += len(table)
-        progress(done, max(size, done))
-    progress(done, done)  # `size` counted blank lines too.
 
 
 def _rows(tables: Iterable["DataFrame"]) -> Iterator[Iterable[object]]:
@@ -95,7 +87,7 @@ def _rows(tables: Iterable["DataFrame"]) -> Iterator[Iterable[object]]:
 def _summary(run: BookRun, rejected: Rejected) -> Iterator[str]:
     totals = dict(run.totals)
     valued, left_out = totals.pop("valued"), totals.pop("left_out")
-    yield from (f"Note: {note}" for note in run.book.notes)
+    yield from (f"Note: {note}" for note in run.notes)
     for reason, (first, count) in rejected.items():
         others = f" and {count - 1:,} more" if count > 1 else ""
         yield f"Left out, id {short_repr(first)}{others}: {reason}"

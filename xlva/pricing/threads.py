@@ -13,14 +13,17 @@ Map = Callable[..., Iterable[Any]]
 MOST_THREADS = 8
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 @contextmanager
 def threads(most: int = MOST_THREADS) -> Iterator[Map]:
     """NumPy and compiled code let go of Python's lock while they work. A browser has no threads."""
     if sys.platform == "emscripten":
         yield map
         return
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    pool = ThreadPoolExecutor(min(cores, most))
+    pool = ThreadPoolExecutor(min(cores(), most))
     try:
         yield pool.map
     finally:

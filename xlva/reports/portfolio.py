@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from xlva.api.books import BookRun
+from xlva.api.progress import Progress
 from xlva.contracts.terms import DEFAULTS
 from xlva.reports.comparisons import Comparison, pricings, stresses
 from xlva.reports.description import (
@@ -25,7 +26,7 @@ from xlva.reports.description import (
     share,
 )
 from xlva.reports.provenance import Basis, provenance, terms_of
-from xlva.reports.tally import AGES, MONEYNESS, Progress, Tally
+from xlva.reports.tally import AGES, MONEYNESS, Tally
 
 _TITLE = "Variable annuity portfolio valuation"
 _BREAKDOWNS = "Breakdowns"
@@ -42,7 +43,7 @@ def describe_portfolio(run: BookRun, basis: Basis, scratch: Path, progress: Prog
     shared = {name: DEFAULTS[name] for name in _ALWAYS_STATED} | book.terms
     closing = [
         *_rejections(tally),
-        *provenance(basis, used, terms_of(shared), checksums, book.notes),
+        *provenance(basis, used, terms_of(shared), checksums, run.notes),
     ]
     if tally.sums.empty:
         headline, warnings = "No policy could be valued.", _warnings(tally)

@@ -3,22 +3,20 @@
 import hashlib
 import pickle
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from xlva.api.books import BookRun, Revalued, Valued
+from xlva.api.progress import Progress
 from xlva.contracts import Contract
 from xlva.inputs.policies import Batch
 from xlva.numerics.arrays import Array
 from xlva.pricing.engines.book_values import FIGURES
 from xlva.reports.comparisons import Outcome
 from xlva.reports.description import Line
-
-# Takes the count done, and the count in all.
-Progress = Callable[[int, int], None]
 
 # Each band runs up to its number, and excludes it.
 AGES = {"Under 40": 40, "40 to 49": 50, "50 to 59": 60, "60 to 69": 70, "70 to 79": 80,
@@ -63,9 +61,7 @@ class Tally:
     """Amounts are times `count`. In `sums`, `other` is the guarantee under the other pricing."""
 
     def __init__(self, run: BookRun, scratch: Path, progress: Progress) -> None:
-        self._progress, self._done, self._scenarios = progress, 0, run.scenarios
-        valuations = 1 + bool(run.market.other_pricing()) + len(run.scenarios)
-        self._in_all = run.book.size * valuations
+        self._scenarios = run.scenarios
         self.sums = pd.DataFrame()
         self.largest = pd.DataFrame()
         self.stressed: list[Outcome] = [0.0] * len(run.scenarios)
@@ -74,10 +70,8 @@ class Tally:
         self.reasons: Counter[str] = Counter()
         self.policies, self.rejected = Spool(scratch / "policies"), Spool(scratch / "rejected")
         self.digest = hashlib.sha256()
-        self._advance(0)
-        for valued in run.batches(compare=True, done=self._advance):
+        for valued in run.batches(progress=progress, compare=True):
             self._add(valued)
-        progress(self._done, self._done)  # A file's size counted its blank lines too.
 
     def by(self, name: str) -> pd.DataFrame:
         return self.sums.groupby(level=name).sum()
@@ -130,10 +124,6 @@ class Tally:
             total = so_far + float(costs.sum(where=kept))
             too_large = f"Under {self._scenarios[i].name!r}: A result is too large to compute."
             self.stressed[i] = total if np.isfinite(total) else too_large
-
-    def _advance(self, rows: int) -> None:
-        self._done += rows
-        self._progress(self._done, max(self._in_all, self._done))
 
 
 def _id_text(cell: object) -> str:

@@ -10,8 +10,8 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
+from xlva.api.progress import Progress
 from xlva.reports.description import SUMMARY, Listing, Report, legible
-from xlva.reports.tally import Progress
 from xlva.reports.xlsx_sheets import HEADING, Looks, Sheet, new_sheet
 
 SHEET_ROWS = 1_048_576

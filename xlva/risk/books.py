@@ -38,7 +38,7 @@ def stressed_guarantees(
 def revalued_guarantees(book: Sequence[Group], market: Market, today: BookValues) -> Array:
     """The guarantees of the policies that have a value `today`, on other assumptions."""
     valued = np.isfinite(today["guarantee"])
-    values = value_book(book, valued.size, market, has_delta=False)
+    values = value_book(book, valued.size, market, has_delta=False, done=today.done)
     for row in np.flatnonzero(valued & ~np.isfinite(values["guarantee"]))[:1].tolist():
         raise InputError(values.reasons.get(row, "A result is too large to compute."))
     return np.where(valued, values["guarantee"], np.nan)

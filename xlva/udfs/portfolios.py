@@ -44,6 +44,6 @@ def VA_PORTFOLIO(
     tables = list(run.tables())
     if run.options.output == "summary":
         totals = [[name, float(total)] for name, total in run.totals.items()]
-        return [*totals, *(["note", note] for note in run.book.notes)]
+        return [*totals, *(["note", note] for note in run.notes)]
     rows = (table.astype(object).where(table.notna(), "").to_numpy().tolist() for table in tables)
     return [list(tables[0].columns), *chain.from_iterable(rows)]

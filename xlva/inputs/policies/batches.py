@@ -95,8 +95,12 @@ class Batch(Rows):
 def _joined(columns: list[Array]) -> Array:
     """A column that is one value, broadcast, stays so."""
     size, filled = sum(map(len, columns)), [column for column in columns if len(column)]
-    if filled and all(not x.strides[0] and np.array_equal(x[:1], filled[0][:1]) for x in filled):
-        return np.broadcast_to(filled[0][:1], (size, *filled[0].shape[1:]))
+    if (
+        filled
+        and filled[0].ndim == 1
+        and all(not x.strides[0] and np.array_equal(x[:1], filled[0][:1]) for x in filled)
+    ):
+        return np.broadcast_to(filled[0][:1], size)
     return np.concatenate(columns)
 
 

@@ -122,7 +122,7 @@ class Book:
         good = columns.accepted()
 
         def of_good_rows(values: Array) -> Array:
-            if np.size(values) == 1:
+            if np.size(values) == 1 and np.ndim(values) < 2:
                 return np.broadcast_to(np.reshape(values, ()), good.size)
             return values if good.size == piece.size else values[good]
 

@@ -86,6 +86,10 @@ class _Layout:
 _ALL_GIVE = ("age", "term", "premium", "account", "base", "elapsed", *FROM_ISSUE)
 _LIFELIB = ("age_at_entry", "policy_term", "sum_assured", "premium_pp")
 _GAN_VALDEZ = ("productType", "gbAmt", "baseFee", "riderFee")
+_GAN_VALDEZ_GIVES = (
+    *("gmdb", "gmab", "gmib", "gmwb", "fee", "fund_fee", "funds", "fund_fees", "count", "credited"),
+    *("gmab_term", "renewal", "income_interest", "balance", "withdrawal_rate", "reduction"),
+)
 LAYOUTS = {
     OWN: _Layout(
         (
@@ -101,8 +105,8 @@ LAYOUTS = {
     ),
     GAN_VALDEZ: _Layout(
         (*_GAN_VALDEZ, *DATES[:3], "rollup", "FundValue1"),
-        (*_GAN_VALDEZ, "survivorShip"),
-        (*_ALL_GIVE, "gmdb", "gmab", "fee", "fund_fee", "count"),
+        (*_GAN_VALDEZ, "survivorShip", "gmwbBalance", "wbWithdrawalRate"),
+        (*_ALL_GIVE, *_GAN_VALDEZ_GIVES),
     ),
 }
 

@@ -48,7 +48,7 @@ class ListedBook:
         given = {n: x for n, x in contract.settings.items() if not ALL_TERMS[n].is_default(x)}
         own = {name: x for name, x in contract.settings.items() if name not in self.terms}
         settings = self.terms | own | given
-        return dict.fromkeys(("account", "base"), contract.premium) | settings
+        return {"account": contract.account_today, "base": contract.premium} | settings
 
     def _column(self, name: str) -> Array:
         values = [settings.get(name) for settings in self._settings]

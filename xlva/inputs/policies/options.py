@@ -49,6 +49,8 @@ class BookOptions:
     output: str | None = None
     scenarios: Cell = None
     columns: tuple[tuple[str, str], ...] = ()
+    # Whether the market has several funds, which a layout then keeps apart.
+    by_fund: bool = False
 
     def adjusted(self, lives: Mapping[str, Life]) -> list[Life]:
         fractional = self.fractional
@@ -69,7 +71,8 @@ def read_book_options(cells: Cells, outputs: tuple[str, ...] = ()) -> BookOption
             )
         terms = {name: ALL_TERMS[name].checked(x) for name, x in read_terms(settings).items()}
         # Terms that clash whatever the riders are no fault of any one policy.
-        Contract(1, 0, 1, **{name: x for name, x in terms.items() if name not in RIDERS})
+        by_row = (*RIDERS, "fund_fees", "joint_mortality")
+        Contract(1, 0, 1, **{name: x for name, x in terms.items() if name not in by_row})
         given: dict[str, Any] = {
             name: read(settings, name) for name, read in readers.items() if name in settings
         }

@@ -35,11 +35,12 @@ class BookValues:
     """A row for each of `FIGURES` and a column for each policy: NaN where `reasons` has one.
 
     `delta` is the change in `guarantee` per unit of account, as the index moves. Without
-    `has_delta`, an engine may spare itself that work.
+    `has_delta`, an engine may spare itself that work. `done` is told of policies as they finish.
     """
 
     figures: Array
     has_delta: bool = True
+    done: Callable[[int], None] | None = None
     reasons: dict[int, str] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Array:
@@ -53,6 +54,8 @@ class BookValues:
             self.figures[:, part.rows] = figures(part)
 
         self.isolating_failures(group, store, by_life)
+        if self.done:
+            self.done(group.rows.size)
 
     def isolating_failures(
         self, group: Group, work: Callable[[Group], None], by_life: bool = True

@@ -93,10 +93,13 @@ class Block:
 
     def _moneyness(self, base: Base) -> Array:
         """The log of the base at each time, lock-ins aside, over today's account."""
-        today = np.log(base.amount / self.group.contract.account_today)
+        account, shape = self.group.contract.account_today, (len(self.times), self.group.rows.size)
+        if base["cap"] is not None:
+            return np.log(base["level"] * base.floor(self.times.T).T / account, out=np.empty(shape))
+        # The same, without an exponential and a logarithm for each step
         rate = np.maximum(base.rate, 0) if base.kind == "greater" else base.rate
-        shape = (len(self.times), self.group.rows.size)
-        return np.add(today, rate * self.times, out=np.empty(shape))
+        today = np.log(base["level"] * base.amount / account)
+        return np.add(today, rate * base.years_rolled_up(self.times.T).T, out=np.empty(shape))
 
     def _payments(self, base: Base) -> Payments:
         moneyness = self._moneyness(base)

@@ -12,6 +12,7 @@ from xlva.errors import YEARS, InputError
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.grouping import at_most, groups
+from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS
 from xlva.pricing.engines.book_values import BookValues, Group
 from xlva.pricing.engines.engine import Scope
 from xlva.pricing.engines.tables.blocks import Block
@@ -23,7 +24,7 @@ SCOPE = Scope(
     riders=("gmdb", "gmab"),
     terms=("lapse", "surrender_charges"),
     bases={
-        "rollup": ("base", "rollup", "compounding"),
+        "rollup": (*ROLLUP_TERMS, "level"),
         "ratchet": ("base", "period"),
         "reset": ("base", "period"),
         "greater": ("base", "rollup", "compounding", "period"),
@@ -66,7 +67,7 @@ def value_from_tables(
 
 def _sorted_out(book: Sequence[Group]) -> tuple[list[Group], list[Group]]:
     """The policies that tables cover, with their terms in years, and those that they do not."""
-    covers = [_covered(group) for group in book]
+    covers = [is_covered(group) for group in book]
     sharing: Counter[float] = Counter()
     for group, covered in zip(book, covers, strict=True):
         sharing.update(dict.fromkeys(_periods(group), int(covered.sum())))
@@ -87,14 +88,15 @@ def _sorted_out(book: Sequence[Group]) -> tuple[list[Group], list[Group]]:
     return tabulated, left
 
 
-def _covered(group: Group) -> Array:
+def is_covered(group: Group) -> Array:
     contract, limit = group.contract, np.exp(_MONEYNESS)
     covered = group.column("term") > DATE_TOLERANCE
     covered &= contract.frequency != CONTINUOUS and not SCOPE.first_outside(contract)
     for base in contract.watched_bases.values():
         covered &= base["compounding"] != "simple"
         account = contract.account_today
-        covered &= (base.amount < limit * account) & (account < limit * base.amount)
+        guaranteed = base["level"] * base.amount
+        covered &= (guaranteed < limit * account) & (account < limit * guaranteed)
     return covered
 
 
@@ -144,11 +146,15 @@ def _put_table(book: list[Group], market: Market) -> PutTable:
         ends = (np.arange(1, term.max() * frequency + 2) - parts_gone[:, None]) / frequency
         times += [ends[ends < term.max()], np.unique(term)]
         for base in contract.watched_bases.values():
-            today = np.log(base.amount / contract.account_today)
+            today = np.log(base["level"] * base.amount / contract.account_today)
+            # An anniversary may credit a whole year's roll-up at once.
+            leap = abs(base.rate) * (base["credited"] == "anniversaries")
             slowest, fastest = (
                 contract.deductions + f(base.rate, 0) for f in (np.minimum, np.maximum)
             )
-            bounds.append([np.min(today), np.min(slowest), np.max(today), np.max(fastest)])
+            bounds.append(
+                [np.min(today - leap), np.min(slowest), np.max(today + leap), np.max(fastest)]
+            )
     (low, slowest), (high, fastest) = floats(bounds)[:, :2].min(0), floats(bounds)[:, 2:].max(0)
     all_times = np.concatenate(times)
     return PutTable(market, all_times, lambda t: (low + slowest * t, high + fastest * t))
