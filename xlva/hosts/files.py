@@ -1,9 +1,11 @@
 """Reads and writes users' files: whole or not at all, with errors that say what to do."""
 
+import ctypes
 import errno
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -88,7 +90,19 @@ def _write_beside_then_move(target: Path, blocks: Iterable[bytes], overwrite: bo
         # Another program may have taken the name while the draft was written.
         if not overwrite and target.exists():
             raise FileExistsError
-        draft.replace(target)
+        _move(draft, target)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _move(draft: Path, target: Path) -> None:
+    if sys.platform == "win32" and target.exists():
+        # Unlike a rename, this keeps the file's own permissions and its Mark of the Web.
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        if kernel.ReplaceFileW(str(target), str(draft), None, 0, None, None):
+            return
+        # It can fail after it has removed the old file, and then the draft is all that there is.
+        if target.exists():
+            raise ctypes.WinError(ctypes.get_last_error())
+    draft.replace(target)

@@ -4,6 +4,7 @@ import ast
 import doctest
 import functools
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast, get_type_hints
@@ -85,6 +86,23 @@ class CellFunction:
 
 
 FUNCTIONS: dict[str, CellFunction] = {}
+
+# An add-in's path or link, Lite's mark with any namespace, or Excel's mark of an unknown function.
+_HOST_PREFIX = re.compile(r"(?:.*!)?(?:_xl\w+\.)*(?:_xldudf_(?:[\w.]*[_.])?(?=VA_))?", re.I)
+
+
+def without_host_prefix(called: str) -> str:
+    """
+    >>> without_host_prefix("[1]!VA_BS"), without_host_prefix("_xldudf_XLWINGS_va_bs")
+    ('VA_BS', 'VA_BS')
+    """
+    return _HOST_PREFIX.sub("", called, count=1).upper()
+
+
+def declared_name(called: str) -> str | None:
+    """The function that a formula calls by this name, in the spelling of any host."""
+    name = without_host_prefix(called)
+    return name if name in FUNCTIONS else None
 
 
 def cell_function(function: _Function) -> _Function:

@@ -5,13 +5,11 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from pyopenvba import ExcelFile
-
 from xlva.errors import InputError
-from xlva.hosts.excel import connection
+from xlva.hosts.excel import connection, machine
 from xlva.hosts.excel.wrappers import ON_OPEN, portable_modules
 
-FILE_NAME = "xlva.xlam"
+FILE_NAME = machine.ADDIN_NAME
 _PROPERTIES = (
     '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\r\n<cp:coreProperties '
     'xmlns:cp="http://schemas.openxmlformats.org/package/2006/metadata/core-properties" '
@@ -25,6 +23,8 @@ def modules(python: connection.Connection) -> dict[str, str]:
 
 
 def build(python: connection.Connection) -> bytes:
+    from pyopenvba import ExcelFile  # It is slow to load, and most commands have no use for it.
+
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, FILE_NAME)
         with ExcelFile.create_new(path) as book:
@@ -39,6 +39,8 @@ def build(python: connection.Connection) -> bytes:
 
 def read_modules(path: Path) -> dict[str, str]:
     """The VBA of an add-in that `build` made. Any other file is refused."""
+    from pyopenvba import ExcelFile
+
     try:
         with ExcelFile(path) as book:
             found: dict[str, str] = book.vba_modules()

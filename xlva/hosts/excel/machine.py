@@ -10,6 +10,7 @@ import xlwings as xw
 
 from xlva.hosts.excel.connection import find_dll_folder
 
+ADDIN_NAME = "xlva.xlam"
 # Settings of the Trust Center, by their names in the registry.
 _BLOCKING_SETTINGS = {
     "DisableAllAddins": "Disable all Application Add-ins",
@@ -26,6 +27,17 @@ def startup_folder() -> Path | None:
     """XLSTART, whose files Excel trusts and opens as it starts. Only Windows has APPDATA."""
     roaming = os.environ.get("APPDATA")
     return Path(roaming, "Microsoft", "Excel", "XLSTART") if roaming else None
+
+
+def addin_path() -> Path | None:
+    """Where `xlva install excel` puts the add-in."""
+    folder = startup_folder()
+    return folder and folder / ADDIN_NAME
+
+
+def has_addin() -> bool:
+    path = addin_path()
+    return path is not None and path.exists()
 
 
 def python_troubles() -> Iterator[str]:

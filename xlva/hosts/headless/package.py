@@ -6,10 +6,12 @@ import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError
+from xml.parsers.expat import ExpatError
 
 from defusedxml.ElementTree import fromstring
 
@@ -40,6 +42,27 @@ def not_xlsx() -> InputError:
     return InputError("The file is not an .xlsx or .xlsm workbook. Save it as one in Excel.")
 
 
+@contextmanager
+def reading_xml() -> Iterator[None]:
+    """Inside the block, a part that lacks what the format demands is reported as damage."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ParseError, ExpatError, ValueError, LookupError) as error:
+        raise damaged(f"its XML cannot be read: {error}") from None
+
+
+def links_part(part: str) -> str:
+    """The part that lists the parts to which `part` refers."""
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def relationship_id(element: Element) -> str:
+    return "".join(value for key, value in element.items() if key.endswith("}id"))
+
+
 class Package:
     def __init__(self, book: bytes) -> None:
         if book.startswith(_COMPOUND_FILE):
@@ -65,6 +88,19 @@ class Package:
         if len(self._parts) < len(self._entries):
             raise damaged("two of its parts have the same name")
 
+    @property
+    def names(self) -> list[str]:
+        return [entry.filename for entry in self._entries]
+
+    def workbook_part(self) -> str:
+        main = next((x.part for x in self.links("").values() if x.kind == "officeDocument"), "")
+        if not main.endswith(".xml") or not self.tree(main).tag.endswith("}workbook"):
+            raise not_xlsx()
+        return main
+
+    def text(self, part: str) -> str:
+        return self.xml(part).decode(errors="surrogateescape")
+
     def xml(self, part: str) -> bytes:
         """A part's XML, as UTF-8."""
         if part.lower() not in self._parts:
@@ -80,8 +116,7 @@ class Package:
 
     def links(self, part: str) -> dict[str, Link]:
         """The parts that a part refers to, by id. The part "" is the package itself."""
-        folder, name = posixpath.split(part)
-        listing = posixpath.join(folder, "_rels", f"{name}.rels")
+        folder, listing = posixpath.dirname(part), links_part(part)
         if listing.lower() not in self._parts:
             return {}
         return {
@@ -94,15 +129,21 @@ class Package:
             for link in self.tree(listing)
         }
 
-    def with_parts(self, changed: Mapping[str, bytes]) -> bytes:
-        """The archive with some parts replaced, free of any trace of the time or the platform."""
+    def with_parts(self, changed: Mapping[str, bytes | None]) -> bytes:
+        """The archive with parts replaced, added, or removed by None. It bears no trace of the
+        time or the platform."""
         parts = self._parts | {name.lower(): data for name, data in changed.items()}
+        packing = {entry.filename: entry.compress_type for entry in self._entries}
+        packing |= {
+            name: zipfile.ZIP_DEFLATED for name in changed if name.lower() not in self._parts
+        }
         book = io.BytesIO()
         with zipfile.ZipFile(book, "w") as archive:
-            for old in self._entries:
-                entry = zipfile.ZipInfo(old.filename)
-                entry.create_system = 0
-                archive.writestr(entry, parts[old.filename.lower()], old.compress_type)
+            for name, method in packing.items():
+                if (data := parts[name.lower()]) is not None:
+                    entry = zipfile.ZipInfo(name)
+                    entry.create_system = 0
+                    archive.writestr(entry, data, method)
         return book.getvalue()
 
 

@@ -17,7 +17,7 @@ from xlva.hosts.headless.syntax import (
     unsupported,
 )
 from xlva.hosts.headless.workbook import Table, Workbook
-from xlva.udfs.declaration import FUNCTIONS
+from xlva.udfs.declaration import FUNCTIONS, declared_name
 
 # Names that use one another can swell a formula without bound.
 MAX_NAME_USES = 2_000
@@ -78,10 +78,7 @@ class Resolver:
         return tuple(terms)
 
     def _call(self, call: Call, scope: _Scope) -> Term:
-        name = _PREFIXES.sub("", call.name).upper()
-        # A workbook that has moved calls the add-in by its path, or by a link such as [1].
-        if (bare := _PREFIXES.sub("", name.rpartition("!")[2])) in FUNCTIONS:
-            name = bare
+        name = declared_name(call.name) or _PREFIXES.sub("", call.name).upper()
         if name in ("LET", "LAMBDA"):
             declared = call.arguments[: -1 : 2 if name == "LET" else 1]
             variables = {t.text.upper() for a in declared for t in a if isinstance(t, Reference)}

@@ -6,14 +6,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
 from functools import cached_property
-from xml.etree.ElementTree import Element, ParseError
-from xml.parsers.expat import ExpatError
+from xml.etree.ElementTree import Element
 
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from xlva.errors import InputError
 from xlva.hosts.headless.grid import Area, Cell, Error, Value
-from xlva.hosts.headless.package import Package, damaged, not_xlsx, unescaped
+from xlva.hosts.headless.package import Package, damaged, reading_xml, relationship_id, unescaped
 from xlva.hosts.headless.sheet_xml import TRUE, Sheet, SheetReader, check_cell_count
 
 _SHEET_NAME = re.compile(r"[^\\/*?:\[\]]+")
@@ -80,18 +78,13 @@ class Workbook:
 
 
 def read_workbook(package: Package) -> Workbook:
-    try:
+    with reading_xml():
         return _read(package)
-    except InputError:
-        raise
-    except (ParseError, ExpatError, ValueError, LookupError) as error:
-        raise damaged(f"its XML cannot be read: {error}") from None
 
 
 def _read(package: Package) -> Workbook:
-    main = next((x.part for x in package.links("").values() if x.kind == "officeDocument"), "")
-    if not main.endswith(".xml") or not (root := package.tree(main)).tag.endswith("}workbook"):
-        raise not_xlsx()
+    main = package.workbook_part()
+    root = package.tree(main)
     links = package.links(main)
     from_1904 = any(e.get("date1904") in TRUE for e in root.iterfind("{*}workbookPr"))
     rounds = any(e.get("fullPrecision", "1") not in TRUE for e in root.iterfind("{*}calcPr"))
@@ -104,7 +97,7 @@ def _read(package: Package) -> Workbook:
     ]
     tabs = root.findall("{*}sheets/{*}sheet")
     for tab in tabs:
-        link = links["".join(value for key, value in tab.items() if key.endswith("}id"))]
+        link = links[relationship_id(tab)]
         if link.kind == "worksheet":
             sheet = Sheet(tab.attrib["name"], link.part, package.xml(link.part))
             SheetReader(sheet, strings, book.epoch).read()

@@ -3,11 +3,13 @@
 import io
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterator
 from itertools import count, takewhile
 
-from openpyxl import load_workbook
 from openpyxl.cell import Cell
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet.worksheet import Worksheet
 
 from xlva.workbooks.toolkit.styles import Style
 
@@ -18,18 +20,35 @@ _DECIMALS = re.compile(r"0(?:\.(0*)(#*))?(%?)$")
 
 
 def first_sheet_as_text(book: bytes) -> str:
-    sheet = load_workbook(io.BytesIO(book), data_only=True).worksheets[0]
+    sheet = _first_sheet(book)
     cells = [cell for column in sheet.iter_cols() for cell in column if cell.value is not None]
     parts = [
-        *(cell.value for cell in cells if cell.style == Style.TITLE),
+        *(str(cell.value) for cell in cells if cell.style == Style.TITLE),
         *("\n".join(_lines(_block(cell))) for cell in cells if _starts_block(cell)),
         *(f"Check: {cell.value}" for cell in cells if cell.style == Style.CHECK),
     ]
     return "\n\n".join(map(_ascii, filter(None, parts)))
 
 
+class _FirstSheetReader(ExcelReader):  # type: ignore[misc]
+    """The other sheets would take ten times as long to load."""
+
+    def read_worksheets(self) -> None:
+        del self.parser.sheets[1:]
+        self.parser.defined_names.definedName = []
+        super().read_worksheets()
+
+
+def _first_sheet(book: bytes) -> Worksheet:
+    reader = _FirstSheetReader(io.BytesIO(book), data_only=True, keep_links=False)
+    with warnings.catch_warnings(action="ignore"):  # Of features that openpyxl would not save
+        reader.read()
+    return reader.wb.worksheets[0] if reader.wb.worksheets else reader.wb.create_sheet()
+
+
 def _starts_block(cell: Cell) -> bool:
-    return cell.style == Style.HEADING and cell.offset(column=-1).style != Style.HEADING
+    follows_heading = cell.column > 1 and cell.offset(column=-1).style == Style.HEADING
+    return cell.style == Style.HEADING and not follows_heading
 
 
 def _block(corner: Cell) -> Block:
