@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -46,6 +47,15 @@ def test_the_mmm_is_shown_against_the_fit(exponent, verdict):
     assert fit["mmm_log_likelihood"] == pytest.approx(mmm["log_likelihood"], abs=1e-6)
     assert (fit["mmm_p_value"] < 0.05) == (exponent != fit["mmm_exponent"])
     assert f"test {verdict} the MMM" in fit.notes[0]
+
+
+def test_a_daily_history_goes_by_trading_day_as_in_the_mmm():
+    dates = pd.bdate_range("1990-01-01", periods=5200)
+    levels = xlva.MMM(0.05, 30, 0).simulate(np.arange(5200) / 261, seed=4).index[0]
+    daily = pd.Series(levels, dates, name="Discounted index")
+    fit, mmm = xlva.fit_cev(daily), xlva.fit_mmm(daily, 0, "likelihood")
+    assert fit["mmm_log_likelihood"] == pytest.approx(mmm["log_likelihood"], abs=1e-5)
+    assert abs(fit["exponent"] - 0.5) < 3 * fit["exponent_error"]
 
 
 @pytest.mark.parametrize(

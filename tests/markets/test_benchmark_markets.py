@@ -56,6 +56,24 @@ def test_their_projections_reduce_to_the_exact_engines_of_the_mmm(contract, pric
         assert projected.guarantee == pytest.approx(exact.guarantee, abs=1.5 * projected.error)
 
 
+@pytest.mark.parametrize(
+    "riders",
+    [
+        {"gmib": "rollup", "rollup": 0.05, "income_rate": 0.075},
+        {"glwb": "ratchet", "withdrawal_rate": 0.06, "term": "life"},
+    ],
+    ids=["income", "lifetime withdrawals"],
+)
+def test_riders_that_are_always_projected_reduce_to_the_mmm_too(riders):
+    contract = Contract(100, 75, 10, paths=8192).but(**riders)
+    expected = xlva.value(contract, MMM(0.05, 16, CURVE), LIFE)
+    assert expected.guarantee > 10 * expected.error
+    for market in special_cases("fair"):
+        got = xlva.value(contract, market, LIFE)
+        assert got.guarantee == pytest.approx(expected.guarantee, abs=got.error + expected.error)
+        assert got.cashflows["guarantee"].sum() == pytest.approx(got.guarantee)
+
+
 def test_near_an_exponent_of_one_it_is_black_scholes():
     expected = BlackScholes(0.2, CURVE).put(100, 105, 3)
     assert CEV(0.2, 0.95, CURVE).put(100, 105, 3) == pytest.approx(expected, rel=1e-3)
@@ -146,7 +164,7 @@ def test_later_bonds_average_to_those_of_today(market):
 @each_market
 def test_roll_ups_are_exact_and_agree_with_projection(market):
     contract = Contract(100, 70.3, 14.4, death=xlva.Rollup(0.03), maturity=xlva.Rollup(), fee=0.01,
-                        lapse=0.03, account=90, elapsed=2.3, frequency=2)  # fmt: skip
+                        lapse=0.03, account=90, base=105, elapsed=2.3, frequency=2)  # fmt: skip
     exact, projected = (
         xlva.value(contract.but(method=x), market, LIFE) for x in ("exact", "projection")
     )

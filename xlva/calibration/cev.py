@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, exprel
 
 from xlva.calibration import estimation
-from xlva.calibration.equity import check_history
+from xlva.calibration.equity import check_history, trading_years
 from xlva.calibration.fit import Fit
 from xlva.calibration.mmm import LEAST_LEVELS
 from xlva.markets import CEV, Curve
@@ -72,6 +72,7 @@ class _History:
 def fit_cev(years: Array, index: Array, rate: float | Curve = 0.0) -> Fit:
     """`index` is the total-return index over the savings account, and `rate` the market's."""
     check_history(years, index, LEAST_LEVELS)
+    years, notes = trading_years(years)
     history = _History(years - years[0], np.log(index / index[0]))
     as_mmm, best = history.most_likely([MMM_EXPONENT]), history.most_likely(_EXPONENTS)
     exponent, eta, _ = best.tolist()
@@ -111,7 +112,7 @@ def fit_cev(years: Array, index: Array, rate: float | Curve = 0.0) -> Fit:
         {"model": CEV.model, "vol": vol, "exponent": exponent, "rate": rate, "eta": eta},
         fault,
         () if fault else (_against_mmm(exponent, p_value),),
-    )
+    ).noting(notes)
 
 
 def _highest(

@@ -123,7 +123,9 @@ def fit_vol(implied: Curve, market: Values) -> Fit:
 def hull_white(market: Values) -> Values:
     """The settings as those of an HWBS market. Black-Scholes's carry over."""
     if market.get("model", HWBS.model) not in (BlackScholes.model, HWBS.model):
-        raise InputError(f"market is model={market['model']}, whose rates never move. Use HWBS.")
+        raise InputError(
+            f"market is model={market['model']}, but this fit is of HWBS. Give that, or a rate."
+        )
     kept = ("vol", "rate", "a", "sigma_r", "rho")
     return {"model": HWBS.model} | {name: market[name] for name in kept if name in market}
 

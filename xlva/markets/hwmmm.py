@@ -93,20 +93,19 @@ class HWMMM(Benchmarked):
         return 5
 
     def state_today(self) -> Array:
-        """After the index come the second row of an HWBS state, and the discounted index."""
-        return floats([1, 0, 1])
+        """After the index comes the state of the savings account."""
+        return np.append(1, self._savings.state_today())
 
     def advance(
         self, state: Array, start: float, end: float, shocks: Array
     ) -> tuple[Array, Values]:
-        (discounted,), surviving = self._equity.advance(state[2:], start, end, shocks[[0, 2, 4]])
-        savings = np.stack([state[0] / state[2], state[1]])
-        (account, spread), bond = self._savings.advance(savings, start, end, shocks[[1, 3]])
-        return np.stack([account * discounted, spread, discounted]), surviving * bond
+        discounted, surviving = self._equity.advance(state[:1] / state[1], start, end, shocks[::2])
+        savings, bond = self._savings.advance(state[1:], start, end, shocks[1::2])
+        return np.vstack([discounted * savings[0], savings]), surviving * bond
 
     def bond_shares_at(self, time: float, state: Array, terms: Array) -> Array:
-        shares = self._equity.bond_shares_at(time, state[2:], terms)
-        return shares * self._savings.bond_shares_at(time, state, terms)
+        shares = self._equity.bond_shares_at(time, state[:1] / state[1], terms)
+        return shares * self._savings.bond_shares_at(time, state[1:], terms)
 
     def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
         discounted = self._equity.sample(times, paths, random)

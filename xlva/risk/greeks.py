@@ -177,8 +177,8 @@ class Greeks:
     def _setting(self, name: str) -> Any:
         if (setting := getattr(self._market, name, None)) is None:
             raise NoGreekError(
-                f"{name} is a Greek of model=MMM, but market is model={self._market.model}. "
-                "Ask for vega."
+                f"{name} is a Greek of model=MMM, and of other markets with that setting, but this "
+                f"market (model={self._market.model}) has none. Ask for vega."
             )
         return setting
 
