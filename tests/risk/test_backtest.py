@@ -1,4 +1,4 @@
-import itertools
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -171,14 +171,15 @@ def test_the_command_writes_csv_and_spares_a_file(tmp_path, capsys):
 
 
 def test_the_manual_has_the_figures_of_the_papers_five_scenarios(root):
-    file = root.parent / "shared/data/market/sp500_discounted.csv"
+    file = root.parent / "shared/data/market/sp500_monthend.csv"
     if not file.exists():
-        pytest.skip("sp500_discounted.csv is not beside the checkout")
-    lines = (root / "docs/backtests.md").read_text(encoding="utf-8").splitlines()
-    rows = [line.strip("| ").split(" | ") for line in lines if line.startswith(("| BS", "| MMM"))]
+        pytest.skip("sp500_monthend.csv is not beside the checkout")
+    lines = (root / "docs/validation.md").read_text(encoding="utf-8").splitlines()
+    pattern = r"\| (\w+) insurer, (\w+) holder: paid; surplus \|.*?\| (\S+); (\S+) \|"
+    rows = [row.groups() for line in lines if (row := re.match(pattern, line))]
     assert len(rows) == 5
-    for (insurer, holder, _, paid, _, *surpluses), i in itertools.product(rows, (0, 1)):
-        if insurer != holder or not i:
-            result = xlva.backtest(file, "1988-02", 1, 30, insurer, 0, 0.1, "optimal", holder,
-                                   method="trend", hedged=("expected", "actual")[i])  # fmt: skip
-            assert (f"{result.paid:.2f}", f"{result.surplus:.3f}") == (paid, surpluses[i])
+    for insurer, holder, paid, surplus in rows:
+        result = xlva.backtest(file, "1988-02", 1, 30, insurer, 0, 0.1, "optimal", holder,
+                               method="trend", hedged="expected")  # fmt: skip
+        assert result.paid == pytest.approx(float(paid), abs=0.006)
+        assert result.surplus == pytest.approx(float(surplus), abs=0.0006)

@@ -55,17 +55,23 @@ def test_the_tree_against_every_path_and_every_death(tree, rider, guarantee, cla
     assert weight @ (paid - hedge.value) ** 2 == pytest.approx(hedge.unhedged_variance)
 
 
-def test_the_first_step_of_the_papers_example():
-    """Its call is worth 28.7 or 5.8 after a year. These later levels give the same."""
-    high, low = ((100 + call * 1.05 / chance) for call, chance in ((28.7, 0.5), (5.8, 0.5)))
-    levels = [[100, 110, high], [None, 80, 231 - high], [None, None, low], [None, None, 168 - low]]
-    header, first, *_ = VA_TREE("GMAB", levels, 0.05, 0, "none", output="nodes")
-    today = dict(zip(header, first, strict=True))
-    assert (today["p_up"], today["shares"]) == pytest.approx((5 / 6, 0.763), abs=5e-4)
-    survival = xlva.Table(0, (1 - np.exp(-1.5),) * 2)
-    assert VA_TREE("GMAB", levels, 0.05, 0, survival, output="shares") == pytest.approx(
-        0.038, abs=5e-5
-    )
+def test_the_example_in_the_thesis():
+    """Section 3.7.1, whose levels are those that give its printed probabilities."""
+    levels = [[100], [110, 80], [120, 90, 90, 70], [130, 110, 100, 80, 105, 80, 75, 60]]
+    tree = Tree(levels, 0.05)
+    printed = [5 / 6, 17 / 20, 7 / 10, 4 / 5, 29 / 40, 29 / 50, 9 / 10]
+    assert np.concatenate(tree.chances) == pytest.approx(printed)
+    certain = xlva.tree_hedge("GMAB", tree, 0, "none", base=90)
+    assert certain.value - 90 / 1.05**3 == pytest.approx(23.67, abs=0.02)
+    assert list(certain.nodes["shares"][1:3]) == pytest.approx([0.912, 0.414], abs=1e-3)
+
+    rows = list(itertools.zip_longest(*levels))
+    for force, variance in ((0.5, 2695.77), (1, 736.92)):
+        life = xlva.Table(0, (1 - np.exp(-force),) * 3)
+        figures = dict(VA_TREE("GMAB", rows, 0.05, 0, life, 0, 1, "base=90", "all"))
+        assert variance / figures["variance"] == pytest.approx(1.49, abs=0.005)
+    nodes = xlva.tree_hedge("GMAB", tree, 0, life, base=90).nodes
+    assert list(nodes["shares"][:3]) == pytest.approx([0.038, 0.123, 0.056], abs=1e-3)
 
 
 def test_a_tree_reads_alike_by_rows_columns_and_settings():
