@@ -102,6 +102,16 @@ def check_simulation(times: ArrayLike, paths: int, seed: int) -> np.ndarray:
     return times
 
 
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The likeliest of the close choices: one with the same letters, or else the closest.
+
+    >>> nearest("VA_GMBD", ["VA_GMAB", "VA_GMDB", "VA_GMWB"])
+    'VA_GMDB'
+    """
+    close = get_close_matches(word, list(choices), n=20, cutoff=cutoff)
+    return min(close, key=lambda choice: sorted(choice) != sorted(word), default=None)
+
+
 def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:
     """The error for a word that is not on offer, with the nearest that is.
 
@@ -109,8 +119,8 @@ def unknown(what: str, given: object, choices: Iterable[str]) -> InputError:
     output 'gaurantee' is not known. Did you mean 'guarantee'? Choose from: value, guarantee.
     """
     by_lower = {choice.lower(): choice for choice in choices}
-    nearest = get_close_matches(str(given).lower(), by_lower, n=1)
-    hint = f" Did you mean {by_lower[nearest[0]]!r}?" if nearest else ""
+    meant = nearest(str(given).lower(), by_lower)
+    hint = f" Did you mean {by_lower[meant]!r}?" if meant else ""
     listed = ", ".join(by_lower.values())
     return InputError(f"{what} {short_repr(given)} is not known.{hint} Choose from: {listed}.")
 

@@ -141,9 +141,24 @@ def test_a_result_keeps_its_shape_and_types(monkeypatch, result, fields):
     assert reply('["VA_X", []]').split("\x1f") == fields
 
 
+@pytest.mark.parametrize(
+    ("arguments", "answer"),
+    [
+        ('"GMDB", 1, 0, 5, "model=BS; vol=20%; rate=0", "none"', "Caution: age is 0"),
+        ('"VA_GMAB", 1, 65, 0, "model=BS; vol=20%; rate=0", "none"', "Caution: term is 0"),
+        ('"VA_GMAB", 1, 65, 5, "model=BS; vol=20%; rate=0", "none", 0, 0', "OK"),
+        ('"VA_GMAB", 0, 0, 5, "model=BS; vol=20%; rate=0", "none"', "premium is 0"),
+        ('"=VA_SURVIVAL(0, 1, \\"none\\")"', "OK"),
+        ("nan", "VA_CHECK failed with JSONDecodeError"),
+    ],
+)
+def test_check_doubts_a_zero_that_may_have_been_skipped(arguments, answer):
+    assert reply(f'["VA_CHECK",[{arguments}]]').startswith(f"0\x1ft{answer}")
+
+
 def ask(port, *messages):
     framed = "".join(f"{len(message):010}{message}" for message in messages)
-    with socket.create_connection(("127.0.0.1", int(port)), timeout=60) as connection:
+    with socket.create_connection(("127.0.0.1", int(port)), timeout=30) as connection:
         connection.sendall(framed.encode("utf-16-le"))
         return connection.recv(100)
 
@@ -152,7 +167,9 @@ def test_a_worker_answers_only_to_its_password(tmp_path):
     subprocess.run([sys.executable, *launcher.FLAGS, launcher.__file__, tmp_path / "said"])
     *_, port, password = (tmp_path / "said").read_text().split()
     assert ask(port, "x" * len(password)) == b""
-    assert ask(port, password, '["VA_SURVIVAL", [0, 1, "none"]]') == b"00000000060\x1fn1.0"
+    with socket.create_connection(("127.0.0.1", int(port))) as silent:
+        assert ask(port, password, '["VA_SURVIVAL", [0, 1, "none"]]') == b"00000000060\x1fn1.0"
+        assert silent.recv(1) == b""
 
 
 def test_the_launcher_and_install_give_the_reason_for_a_broken_xlva(monkeypatch, tmp_path):

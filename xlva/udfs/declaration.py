@@ -5,8 +5,10 @@ import doctest
 import functools
 import inspect
 import re
+import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
 import xlwings as xw
@@ -103,6 +105,13 @@ def declared_name(called: str) -> str | None:
     """The function that a formula calls by this name, in the spelling of any host."""
     name = without_host_prefix(called)
     return name if name in FUNCTIONS else None
+
+
+def failure_of(name: str, error: Exception) -> str:
+    """What to say of an exception that no input should cause."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    place = f"{Path(frame.filename).name}, line {frame.lineno}"
+    return f"{name} failed with {error!r} in {place}. Please report this."
 
 
 def cell_function(function: _Function) -> _Function:

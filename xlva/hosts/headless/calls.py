@@ -8,7 +8,7 @@ from typing import Any
 from xlva.errors import InputError
 from xlva.hosts.headless.grid import Error, Rows, Value
 from xlva.hosts.headless.native import from_engine
-from xlva.udfs.declaration import CellFunction
+from xlva.udfs.declaration import CellFunction, failure_of
 
 
 class Calls:
@@ -37,7 +37,7 @@ def _outcome(function: CellFunction, arguments: tuple[Any, ...]) -> tuple[Value 
     except InputError as error:
         return Error("#VALUE!"), str(error)
     except Exception as error:
-        return Error("#VALUE!"), f"{function.name} failed with {error!r}. Please report this."
+        return Error("#VALUE!"), failure_of(function.name, error)
 
 
 def _completed(function: CellFunction, given: list[Any]) -> list[Any]:

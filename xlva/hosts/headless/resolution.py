@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from xlva.hosts.headless.grid import Area, Cell
+from xlva.hosts.headless.grid import Area, Cell, Value
 from xlva.hosts.headless.native import is_builtin
 from xlva.hosts.headless.references import a1_area, split_sheet, table_area
 from xlva.hosts.headless.syntax import (
@@ -18,6 +18,7 @@ from xlva.hosts.headless.syntax import (
 )
 from xlva.hosts.headless.workbook import Table, Workbook
 from xlva.udfs.declaration import FUNCTIONS, declared_name
+from xlva.udfs.formula_text import expressions_in
 
 # Names that use one another can swell a formula without bound.
 MAX_NAME_USES = 2_000
@@ -88,6 +89,8 @@ class Resolver:
             for argument in call.arguments
             for each in self._sheet_by_sheet(argument)
         )
+        if name == "VA_CHECK" and len(arguments) == 1:
+            return Call(name, self._checked_formula(arguments[0], scope))
         if name in scope.variables:
             return Call(name, arguments, local=True)
         if name == "ANCHORARRAY" and len(arguments) == 1:
@@ -100,6 +103,23 @@ class Resolver:
                 use = Call("_F", arguments, local=True)
                 return Call("LET", (("_F",), (definition,), (use,)))
         return Call(name, arguments)
+
+    def _checked_formula(self, argument: Expression, scope: _Scope) -> tuple[Expression, ...]:
+        """The arguments of a VA_CHECK of a formula's text: that, and what it needs evaluated."""
+        reader = self
+        text: Value = None
+        match argument:
+            case (Call("FORMULATEXT", ((Area() as area,),)),) if area.corner in self.book.formulas:
+                reader, formula = replace(self, cell=area.corner), self.book.formulas[area.corner]
+                down, across = area.top - formula.origin.row, area.left - formula.origin.column
+                text, scope = f"={formula.text}", _Scope(area.sheet, down, across)
+                argument = ('"' + text.replace('"', '""') + '"',)
+            case (Area() as area,):
+                text = self.book.constants.get(area.corner)
+            case (str(constant),) if constant.startswith('"'):
+                text = constant[1:-1].replace('""', '"')
+        needed = expressions_in(text) if isinstance(text, str) else []
+        return argument, *(reader._expression(parse(each), scope) for each in needed)
 
     def _sheet_by_sheet(self, argument: Expression) -> Iterator[Expression]:
         """An argument, or one for each sheet if it spans several, as Jan:Mar!A1 does."""

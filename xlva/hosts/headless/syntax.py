@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import lru_cache
 
 import formualizer
 from formualizer import TokenSubType, TokenType
 
+from xlva.errors import nearest
 from xlva.hosts.headless.grid import Area
 
 # Excel's own limits.
@@ -28,8 +28,8 @@ def unsupported(what: str) -> FormulaError:
 
 
 def nearest_hint(name: str, known: Iterable[str]) -> str:
-    nearest = get_close_matches(name.upper(), {each.upper() for each in known}, n=1, cutoff=0.7)
-    return f" Did you mean {nearest[0]}?" if nearest else ""
+    meant = nearest(name.upper(), {each.upper() for each in known}, cutoff=0.7)
+    return f" Did you mean {meant}?" if meant else ""
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,25 @@ import json
 import math
 import os
 import secrets
+import select
 import socket
 import sys
+import time
 from contextlib import suppress
 from typing import Any, BinaryIO
 
 from xlva.hosts.libreoffice.launcher import READY
-from xlva.udfs.declaration import FUNCTIONS
+from xlva.tabular.cells import rows_of
+from xlva.udfs.declaration import FUNCTIONS, Result, failure_of
+from xlva.udfs.formula_text import is_formula
+from xlva.udfs.support import function_named
 
 _DIGITS = 10
 _SEPARATOR = "\x1f"
 _SECONDS_TO_CONNECT = 60
+_MOST_STRANGERS = 100
+# Arguments that must be given, and for which 0 is allowed but seldom meant.
+_SELDOM_ZERO = ("age", "term", "years")
 
 
 def reply(request: str) -> str:
@@ -29,11 +37,34 @@ def reply(request: str) -> str:
         name, arguments = json.loads(
             request, strict=False, parse_int=float, object_hook=lambda parts: sum(parts.values())
         )
-        result = FUNCTIONS[name].call_with(arguments)
-        width, rows = (len(result[0]), result) if isinstance(result, list) else (0, [[result]])
-        return _SEPARATOR.join([str(width), *(_field(cell) for row in rows for cell in row)])
-    except Exception:  # The cell shows #VALUE!, and VA_CHECK gives the reason.
-        return "error"
+        function = FUNCTIONS[name]
+        return _fields(_checked(arguments) if name == "VA_CHECK" else function.call_with(arguments))
+    except Exception as error:  # The cell shows #VALUE!, and VA_CHECK gives the reason.
+        is_check = request.startswith('["VA_CHECK"')
+        return _fields(failure_of("VA_CHECK", error)) if is_check else "error"
+
+
+def _checked(arguments: list[Any]) -> Result:
+    """Calc passes an argument that is skipped between commas as 0, just as if 0 were typed."""
+    answer = str(FUNCTIONS["VA_CHECK"].call_with(arguments))
+    if answer != "OK" and not answer.startswith("Caution: "):
+        return answer
+    if is_formula(spelled := rows_of("name", arguments[0])[0][0]):
+        return answer
+    zeros = [
+        declared.name
+        for declared, given in zip(function_named(spelled).arguments, arguments[1:], strict=False)
+        if given == 0 and declared.name in _SELDOM_ZERO and not declared.optional
+    ]
+    doubts = [
+        f"{name} is 0, which is also how LibreOffice passes a skipped {name}." for name in zeros
+    ]
+    return " ".join(["Caution:" if answer == "OK" else answer, *doubts]) if doubts else answer
+
+
+def _fields(result: Result) -> str:
+    width, rows = (len(result[0]), result) if isinstance(result, list) else (0, [[result]])
+    return _SEPARATOR.join([str(width), *(_field(cell) for row in rows for cell in row)])
 
 
 def _field(cell: Any) -> str:
@@ -61,18 +92,34 @@ def serve() -> None:
 def _accept(listener: socket.socket, password: str) -> socket.socket:
     """The first caller who knows the password. Other users of the machine can reach the port."""
     expected = f"{len(password):0{_DIGITS}}{password}".encode("utf-16-le")
-    listener.settimeout(_SECONDS_TO_CONNECT)
-    while True:
-        connection, _ = listener.accept()
-        connection.settimeout(_SECONDS_TO_CONNECT)
-        given = b""
-        with suppress(OSError):
-            while len(given) < len(expected) and (more := connection.recv(1)):
-                given += more
-        if secrets.compare_digest(given, expected):
-            connection.settimeout(None)
-            return connection
-        connection.close()
+    deadline = time.monotonic() + _SECONDS_TO_CONNECT
+    heard: dict[socket.socket, bytes] = {}
+    try:
+        # All callers are heard at once, so that a silent one holds up no other.
+        while (left := deadline - time.monotonic()) > 0:
+            for caller in select.select([listener, *heard], [], [], left)[0]:
+                if caller is listener:
+                    with suppress(OSError):
+                        heard[listener.accept()[0]] = b""
+                    continue
+                more = b""
+                with suppress(OSError):
+                    more = caller.recv(len(expected) - len(heard[caller]))
+                given = heard.pop(caller) + more
+                if secrets.compare_digest(given, expected):
+                    return caller
+                if more and len(given) < len(expected):
+                    heard[caller] = given
+                else:
+                    caller.close()
+            if len(heard) > _MOST_STRANGERS:
+                oldest = next(iter(heard))
+                del heard[oldest]
+                oldest.close()
+        raise TimeoutError("LibreOffice did not call.")
+    finally:
+        for stranger in heard:
+            stranger.close()
 
 
 def _read(requests: BinaryIO, count: int) -> str:
