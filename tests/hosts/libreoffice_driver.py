@@ -13,15 +13,24 @@ from contextlib import suppress
 from pathlib import Path
 
 
-def workers():
+def processes(name):
     """Those of our own LibreOffice, which are all in our process group."""
     found = []
     for folder in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
-            is_worker = b"xlva.hosts.libreoffice.worker" in (folder / "cmdline").read_bytes()
-            if is_worker and os.getpgid(int(folder.name)) == os.getpgrp():
+            is_named = name in (folder / "cmdline").read_bytes()
+            if is_named and os.getpgid(int(folder.name)) == os.getpgrp():
                 found.append(int(folder.name))
     return found
+
+
+def workers():
+    return processes(b"xlva.hosts.libreoffice.worker")
+
+
+def cpu_seconds(pids):
+    stats = (Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in pids)
+    return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
 
 
 def wait_for(condition, seconds=60):
@@ -66,6 +75,17 @@ class Session:
 
     def enter(self, name, number):
         self._named(name).Value = number
+
+    def timed_edits(self, name, count):
+        """The CPU seconds that LibreOffice and Python each take for one new value of an input."""
+        groups, old = (processes(b"soffice.bin"), workers()), self._named(name).Value
+        before = list(map(cpu_seconds, groups))
+        for step in range(1, count + 1):
+            # An age stays whole.
+            self.enter(name, old + step if old >= 1 or not old else old * (1 + step / 20))
+            # A sheet is otherwise calculated only when it is looked at.
+            self.book.calculate()
+        return [(cpu_seconds(x) - y) / count for x, y in zip(groups, before, strict=True)]
 
     def read(self, name):
         return self._named(name).getDataArray()[0][0]
