@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from xlva.cli import main
-from xlva.hosts import libreoffice
+from xlva.hosts import files, libreoffice
 from xlva.hosts.excel import addin
 from xlva.hosts.excel.connection import Connection
 
@@ -46,13 +46,15 @@ def test_another_file_of_that_name_is_left_alone(installed, capsys, command):
     assert installed.read_bytes() == b"mine"
 
 
-@pytest.mark.parametrize(("command", "step"), [("install", "replace"), ("uninstall", "unlink")])
+@pytest.mark.parametrize(
+    ("command", "step"), [("install", (files, "_move")), ("uninstall", (Path, "unlink"))]
+)
 def test_an_add_in_that_excel_holds_open(installed, monkeypatch, capsys, command, step):
     def locked(*_):
         raise PermissionError
 
     main(["install", "excel"])
-    monkeypatch.setattr(Path, step, locked)
+    monkeypatch.setattr(*step, locked)
     assert main([command, "excel"]) == 2
     assert "Close " in capsys.readouterr().err
     assert list(installed.parent.iterdir()) == [installed]
@@ -73,10 +75,12 @@ def test_libreoffice_has_the_same_commands(monkeypatch, capsys):
     assert capsys.readouterr().out == "built\nout\nremoved\n"
 
 
-def test_doctor_fails_until_the_add_in_is_installed(capsys):
-    assert main(["doctor"]) == 1
-    assert "PROBLEM The Excel add-in is not in" in capsys.readouterr().out
-    main(["install", "excel"])
+def test_doctor_fails_for_a_broken_add_in_but_not_for_none(installed, capsys):
     assert main(["doctor"]) == 0
     report = capsys.readouterr().out
-    assert all(words in report for words in (sys.executable, "as it should", "Edit Links"))
+    assert all(words in report for words in (sys.executable, "as it should", "is not installed"))
+    assert all(line.startswith("ok ") for line in report.splitlines())
+    installed.parent.mkdir(parents=True)
+    installed.write_bytes(b"cut")
+    assert main(["doctor"]) == 1
+    assert "PROBLEM" in capsys.readouterr().out

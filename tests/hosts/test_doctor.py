@@ -1,10 +1,11 @@
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from xlva.hosts import doctor, excel
-from xlva.hosts.excel import addin, machine
+from xlva.hosts.excel import addin, diagnosis, machine
 from xlva.hosts.excel.connection import Connection
 from xlva.udfs.declaration import FUNCTIONS
 
@@ -12,6 +13,8 @@ from xlva.udfs.declaration import FUNCTIONS
 @pytest.fixture
 def path(tmp_path, monkeypatch):
     monkeypatch.setenv("APPDATA", str(tmp_path))
+    # The real call has its own tests, in test_windows.py.
+    monkeypatch.setattr(diagnosis, "sys", SimpleNamespace(platform="linux"))
     excel.install()
     return machine.startup_folder() / addin.FILE_NAME
 
@@ -48,7 +51,8 @@ def test_a_damaged_or_absent_add_in(path):
     path.write_bytes(path.read_bytes()[:5000])
     assert "damaged" in the_trouble()
     path.unlink()
-    assert "is not in" in the_trouble()
+    ((good, finding),) = excel.diagnose()
+    assert good and "is not installed" in finding
 
 
 @pytest.mark.parametrize(

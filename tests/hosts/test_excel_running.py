@@ -14,7 +14,7 @@ from tests.udfs.conftest import windows  # noqa: F401
 from xlva import udfs
 from xlva.hosts.excel import addin, basic
 from xlva.hosts.excel.connection import Connection
-from xlva.hosts.excel.wrappers import ON_OPEN, portable_modules
+from xlva.hosts.excel.wrappers import portable_modules
 from xlva.udfs.declaration import CATEGORY, FUNCTIONS
 
 MARKET = "model=MMM; eta=0.05; y0=20; rate=0.05"
@@ -29,6 +29,15 @@ End Function
 Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal commandLine, ByVal mode) As Long
     result = Dll.Start(commandLine)
     If result = "" Then Set result = Dll Else XLPyDLLActivateAuto = -1
+End Function
+Function GetActiveWindow() As Long
+End Function
+Function GetClassNameA(ByVal window, ByRef buffer As String, ByVal size) As Long
+    buffer = Dll.ActiveClass()
+    GetClassNameA = Len(buffer)
+End Function
+Function FindWindowExA(ByVal parent, ByVal after, ByVal className, ByVal title) As Long
+    FindWindowExA = Dll.HasChild(className)
 End Function
 Sub Plug(ByVal standIn As Object)
     Set Dll = standIn
@@ -68,6 +77,15 @@ class Dll(vba.VBAObject):
     def __init__(self, call):
         self.call, self.present, self.failure = call, True, ""
         self.paths, self.commands = [], []
+        self.window = ["XLMAIN"]
+
+    @vba.method
+    def ActiveClass(self):
+        return self.window[0]
+
+    @vba.method
+    def HasChild(self, name):
+        return int(name in self.window[1:])
 
     @vba.method
     def Load(self, path):
@@ -92,6 +110,10 @@ class Excel(ExcelApplication):
         super().__init__()
         self.add_workbook()
         for name, source in addin.modules(PYTHON).items():
+            source = source.replace(
+                'Application.CommandBars("Standard").Controls(1).Enabled', "False"
+            )
+            source = source.replace("Application.Caller", "ActiveCell")
             self.add_module(re.sub(r".*Private Declare .*", "", source), name=name)
         self.add_module(DECLARED_FUNCTIONS, name="declared")
         self.dll = Dll(call)
@@ -160,6 +182,28 @@ def test_a_bad_range_is_an_error_that_check_explains(excel, content, address, re
     assert reason in excel.value(f'VA_CHECK("VA_ZCB", {arguments})')
 
 
+def test_check_evaluates_the_arguments_in_a_formulas_text(excel):
+    excel.do(f'Range("A1") = 3: Range("A2") = "{MARKET}"')
+    assert excel.value('VA_CHECK("=VA_ZCB(A1, A2)")') == "OK"
+    assert excel.value('VA_CHECK("=VA_ZCB(A1-4, A2)")') == udfs.VA_CHECK("VA_ZCB", -1, MARKET)
+    assert excel.value('VA_CHECK("=VA_VERSION()")') == "OK"
+
+
+@pytest.mark.parametrize(
+    ("window", "calculates"),
+    [
+        (["XLMAIN", "ScrollBar"], True),
+        (["bosa_sdm_XL9"], True),
+        (["bosa_sdm_XL9", "ScrollBar"], False),
+    ],
+)
+def test_slow_functions_wait_only_while_the_wizard_is_open(excel, window, calculates):
+    excel.dll.window = window
+    result = excel.value(f'VA_GMAB(1, 65, 5, "{MARKET}", "none")')
+    assert isinstance(result, float) if calculates else result == vba.VBAErrorValue(2042)
+    assert excel.value(f'VA_ZCB(10, "{MARKET}")') == udfs.VA_ZCB(10, MARKET)
+
+
 def test_long_text_is_cut_only_inside_an_array(excel):
     long, cut = "x" * 256, "x" * 249 + " [cut]"
     for result, expected in [
@@ -215,13 +259,12 @@ class Wizard(vba.VBAObject):
         return vba.EMPTY
 
 
-def test_opening_registers_the_help_and_leaves_the_add_in_hidden():
+def test_registering_the_help_leaves_the_add_in_hidden():
     wizard, machine = Wizard(), vba.Interpreter()
     before = dict(wizard.state)
     machine.host.global_object = lambda name: wizard
     machine.add_module(portable_modules()["xlva_help"])
-    machine.add_module(ON_OPEN.replace("Private", "Public"))
-    machine.run("Workbook_Open", [])
+    machine.run("XlvaDescribeFunctions", [])
     for name, function in FUNCTIONS.items():
         options = wizard.help[f"'xlva.xlam'!{name}"]
         assert (options["category"], options["description"]) == (CATEGORY, function.summary)

@@ -140,7 +140,8 @@ def check_cells(folder, reports):
 
 
 def test_templates_and_cells_calculate_between_install_and_uninstall(programs, tmp_path):
-    assert [passed for passed, _ in diagnose()] == [False]
+    ((passed, finding),) = diagnose()
+    assert passed and "is not installed" in finding
     install()
     macros = tmp_path / "my prófile/user/basic/Standard"
     (macros / "Module1.xba").write_text(module_file("Module1", MY_MACRO))

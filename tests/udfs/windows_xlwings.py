@@ -6,6 +6,7 @@ It replaces modules, so it needs a process of its own: see `windows` in conftest
 import atexit
 import ctypes
 import datetime
+import importlib
 import io
 import sys
 from types import SimpleNamespace
@@ -49,15 +50,13 @@ def call(name, *arguments, module="xlva.udfs"):
     """As the VBA wrapper calls: ranges are tuples of tuples, and what is left out is MISSING."""
     from xlwings import com_server
 
-    declared = declaration(name)["args"]
+    declared = declaration(name, module)["args"]
     left_out = sum(not argument["vararg"] for argument in declared) - len(arguments)
     return com_server.XLPython().CallUDF(module, name, (*arguments, *[MISSING] * left_out))
 
 
-def declaration(name):
-    import xlva.udfs
-
-    return getattr(xlva.udfs, name).__xlfunc__
+def declaration(name, module="xlva.udfs"):
+    return getattr(importlib.import_module(module), name).__xlfunc__
 
 
 def imported_vba(folder):

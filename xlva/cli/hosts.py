@@ -31,10 +31,9 @@ def _host(options: Namespace) -> ModuleType:
 
 
 def _doctor(_: Namespace) -> int:
-    from xlva.hosts.doctor import ADVICE, examine
+    from xlva.hosts.doctor import examine
 
     findings = examine()
     for good, finding in findings:
         print(f"{'ok' if good else 'PROBLEM':<8}{finding}")
-    print(f"\n{ADVICE}")
     return 0 if all(good for good, _ in findings) else HAS_TROUBLE

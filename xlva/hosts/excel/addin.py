@@ -7,7 +7,7 @@ from pathlib import Path
 
 from xlva.errors import InputError
 from xlva.hosts.excel import connection, machine
-from xlva.hosts.excel.wrappers import ON_OPEN, portable_modules
+from xlva.hosts.excel.wrappers import ON_OPEN, portable_modules, repair_module
 
 FILE_NAME = machine.ADDIN_NAME
 _PROPERTIES = (
@@ -19,7 +19,11 @@ _PROPERTIES = (
 
 
 def modules(python: connection.Connection) -> dict[str, str]:
-    return {**portable_modules(), connection.MODULE: python.source()}
+    return {
+        **portable_modules(),
+        "xlva_repair": repair_module(),
+        connection.MODULE: python.source(),
+    }
 
 
 def build(python: connection.Connection) -> bytes:

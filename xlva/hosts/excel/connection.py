@@ -46,14 +46,23 @@ class Connection:
         )
 
     def source(self) -> str:
-        *flags, code = switches(_SERVE)
         return basic.module(
             MODULE,
             xlwings=self.xlwings,
             interpreter=basic.literal(self.interpreter),
             dll_folder=basic.literal(self.dll_folder),
-            switches=basic.literal(f'{" ".join(flags)} "{code}"'),
+            switches=basic.literal(_serving_switches()),
         )
+
+
+def command_line(interpreter: str) -> str:
+    """The command that the add-in gives to the DLL."""
+    return f'"{interpreter}" {_serving_switches()}'
+
+
+def _serving_switches() -> str:
+    *flags, code = switches(_SERVE)
+    return f'{" ".join(flags)} "{code}"'
 
 
 def switches(code: str) -> list[str]:
@@ -87,5 +96,9 @@ def _for_the_dll(path: str) -> str:
 
 
 def _is_usable(path: str) -> bool:
+    return "$(" not in path and fits_code_page(path)
+
+
+def fits_code_page(text: str) -> bool:
     code_page = locale.getencoding()
-    return "$(" not in path and path.encode(code_page, "replace").decode(code_page) == path
+    return text.encode(code_page, "replace").decode(code_page) == text

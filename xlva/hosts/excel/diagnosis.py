@@ -1,9 +1,11 @@
 """Checks the installed add-in against the Python that is running."""
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from xlva.errors import InputError
+from xlva.hosts import sample
 from xlva.hosts.excel import addin, connection, machine
 
 _REINSTALL = "Close Excel and run: xlva install excel"
@@ -11,23 +13,42 @@ _REINSTALL = "Close Excel and run: xlva install excel"
 
 def diagnose() -> list[tuple[bool, str]]:
     """Findings, each good or not."""
-    folder = machine.startup_folder()
-    if folder is None:
+    path = machine.addin_path()
+    if path is None:
         return [(True, "The Excel add-in is not checked, since it is for Windows only.")]
-    path = folder / addin.FILE_NAME
-    troubles = [*machine.python_troubles(), *machine.excel_troubles()]
+    of_python = list(machine.python_troubles())
+    troubles = [*machine.excel_troubles(), *of_python]
+    if path.exists():
+        try:
+            troubles += _addin_troubles(path)
+        except InputError as error:
+            troubles.append(str(error))
+        good = f"The Excel add-in {path} is up to date, and is for this Python."
+        findings = [(False, trouble) for trouble in troubles] or [(True, good)]
+    else:
+        findings = [(True, f"Should you want the Excel add-in: {each}") for each in troubles]
+        findings.append((True, "The Excel add-in is not installed. xlva install excel adds it."))
+    if sys.platform == "win32" and not of_python:
+        findings.append(_real_call())
+    return findings
+
+
+def _real_call() -> tuple[bool, str]:
     try:
-        troubles += _addin_troubles(path)
+        outcome = sample.printed_by(["-P", "-m", "xlva.hosts.excel.server"])
+        if isinstance(outcome, str):
+            return False, outcome
+        result, seconds = outcome
+        sample.check_result(result)
     except InputError as error:
-        troubles.append(str(error))
-    good = f"The Excel add-in {path} is up to date and starts this Python."
-    return [(False, trouble) for trouble in troubles] or [(True, good)]
+        return False, f"Through xlwings' DLL and COM: {error}"
+    return True, (
+        "xlwings' DLL starts Python with the add-in's command, and the sample valuation through "
+        f"COM gives {result:,.2f}. That took {seconds:.1f} s, as a session's first formula will."
+    )
 
 
 def _addin_troubles(path: Path) -> Iterator[str]:
-    if not path.exists():
-        yield f"The Excel add-in is not in {path.parent}. {_REINSTALL}"
-        return
     found = addin.read_modules(path)
     theirs = connection.Connection.read(found[connection.MODULE])
     ours = connection.Connection.to_this_python()

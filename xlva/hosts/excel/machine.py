@@ -1,14 +1,17 @@
 """What on a Windows machine would keep the add-in from running."""
 
 import os
+import site
 import sys
+import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import xlwings as xw
 
-from xlva.hosts.excel.connection import find_dll_folder
+from xlva.hosts.excel import defender
+from xlva.hosts.excel.connection import find_dll_folder, fits_code_page
 
 ADDIN_NAME = "xlva.xlam"
 # Settings of the Trust Center, by their names in the registry.
@@ -50,14 +53,37 @@ def python_troubles() -> Iterator[str]:
         )
     if not xw.has_pywin32:
         yield "pywin32 does not load. Run: python -m pip install --force-reinstall pywin32"
-    if not find_dll_folder():
+    if _needs_user_packages() and not fits_code_page(site.getusersitepackages()):
+        yield (
+            f"Packages are in {site.getusersitepackages()}, a name that xlwings' DLL garbles, so "
+            "Python would not find them from Excel. Run: python -m venv C:\\xlva, and install "
+            "xlva there, without --user."
+        )
+    if find_dll_folder():
+        return
+    if (platform := sysconfig.get_platform()) in ("win32", "win-arm64"):
+        yield (
+            f"This is a {'32-bit' if platform == 'win32' else 'native ARM64'} Python, for which "
+            "xlwings comes without its DLLs. Install xlva in the 64-bit (x64) Python from "
+            "python.org, which serves any Excel and also runs on ARM."
+        )
+    else:
         yield (
             f"The DLLs of xlwings {xw.__version__} are missing. Close Excel and run: "
             f"python -m pip install --force-reinstall xlwings=={xw.__version__}"
         )
 
 
+def _needs_user_packages() -> bool:
+    """Whether any package that is loaded came from pip install --user."""
+    folder = site.getusersitepackages()
+    files = [str(getattr(module, "__file__", "")) for module in list(sys.modules.values())]
+    return any(file.startswith(folder) for file in files)
+
+
 def excel_troubles() -> Iterator[str]:
+    if sys.platform == "win32":
+        yield from defender.troubles()
     local = os.environ.get("LOCALAPPDATA")
     if local and any(Path(local, "Packages").glob("Microsoft.Office.Desktop*")):
         yield (

@@ -3,9 +3,10 @@
 from xlva.hosts.excel import basic
 from xlva.udfs.declaration import CATEGORY, FUNCTIONS, Argument, CellFunction
 
-ON_OPEN = (
-    "Option Explicit\r\nPrivate Sub Workbook_Open()\r\n    XlvaDescribeFunctions\r\nEnd Sub\r\n"
-)
+ON_OPEN = basic.module("ThisWorkbook")
+# These give the function wizard a preview. Any other could take seconds at each keystroke.
+_QUICK = ("VA_BS", "VA_CALL", "VA_HWBS", "VA_JUMP", "VA_MMM", "VA_PUT", "VA_SURVIVAL", "VA_TABLE",
+          "VA_VERSION", "VA_ZCB")  # fmt: skip
 
 
 def portable_modules() -> dict[str, str]:
@@ -20,6 +21,11 @@ def portable_modules() -> dict[str, str]:
         "xlva_calls": {},
     }
     return {name: basic.module(name, **values) for name, values in fields.items()}
+
+
+def repair_module() -> str:
+    """What only an add-in needs: it binds the formulas of the workbooks that are opened."""
+    return basic.module("xlva_repair", names=basic.literal(" ".join(sorted(FUNCTIONS))))
 
 
 def files_to_import() -> dict[str, bytes]:
@@ -41,8 +47,10 @@ def _wrapper(function: CellFunction) -> str:
         values = f"XlvaJoined({values}, {basic.identifier(last.name)})"
     # VA_CHECK exists to say what is wrong, even when that is Python itself.
     carrier = "XlvaReason" if name == "VA_CHECK" else "XlvaResult"
+    guard = f"    If XlvaInWizard() Then {name} = CVErr(xlErrNA): Exit Function\n"
     return (
         f"Public Function {name}({basic.listed(map(_parameter, function.arguments))}) As Variant\n"
+        f"{'' if name in _QUICK else guard}"
         f'    {name} = {carrier}("{name}", {values})\n'
         "End Function"
     )

@@ -71,7 +71,16 @@ def diagnose() -> list[tuple[bool, str]]:
     if office is None:
         return []
     try:
-        _check_installed(office)
+        listing = _listing(office, _scope()) or _listing(office, _FOR_ALL_USERS)
+        library = StandardLibrary(office.profile)
+        if not (listing or library.has_module):
+            return [
+                (
+                    True,
+                    "The LibreOffice extension is not installed. xlva install libreoffice adds it.",
+                )
+            ]
+        _check_installed(listing, library)
         _check_worker()
     except (InputError, OSError) as error:
         return [(False, str(error))]
@@ -132,9 +141,7 @@ def _listing(office: Office, scope: tuple[str, ...]) -> str:
     return said if f"Identifier: {EXTENSION}" in said else ""
 
 
-def _check_installed(office: Office) -> None:
-    listing = _listing(office, _scope()) or _listing(office, _FOR_ALL_USERS)
-    library = StandardLibrary(office.profile)
+def _check_installed(listing: str, library: StandardLibrary) -> None:
     library.check_room()
     if not listing:
         trouble = "is not installed"

@@ -30,7 +30,7 @@ class StandardLibrary:
         return bool(listed) and _source(self._module).split() == module_source().split()
 
     def check_room(self) -> None:
-        if self._module.exists() and not self._is_ours:
+        if self._module.exists() and not self.has_module:
             raise InputError(
                 f"A module of your own in LibreOffice is named {MODULE}, which xlva needs. "
                 "Rename it under Tools > Macros > Organize Macros > Basic."
@@ -49,7 +49,7 @@ class StandardLibrary:
 
     def remove_module(self) -> bool:
         """Whether there was one to remove."""
-        if not self._is_ours:
+        if not self.has_module:
             return False
         if self.exists:
             write_whole(self._index, _ENTRY.sub(b"", self._index.read_bytes()), overwrite=True)
@@ -63,7 +63,7 @@ class StandardLibrary:
         return next(alike, self._folder / f"{MODULE}.xba")
 
     @property
-    def _is_ours(self) -> bool:
+    def has_module(self) -> bool:
         return _source(self._module).startswith(MARK)
 
 

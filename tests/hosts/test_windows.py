@@ -1,0 +1,118 @@
+"""On Windows: through xlwings' real DLL and real COM, started by the add-in's own command."""
+
+import os
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from xlva import InputError
+from xlva.hosts import excel
+from xlva.hosts.excel.connection import Connection
+from xlva.hosts.excel.server import Server
+from xlva.hosts.files import write_whole
+from xlva.hosts.headless import calculate, calls
+from xlva.udfs import VA_CHECK
+from xlva.udfs.declaration import FUNCTIONS
+from xlva.workbooks import TEMPLATES, build
+
+pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="needs xlwings' DLL and COM")
+
+
+@pytest.fixture(scope="module")
+def server():
+    return Server(Connection.to_this_python())
+
+
+def as_excel_passes(value):
+    if isinstance(value, list):
+        rows = value if isinstance(value[0], list) else [value]
+        return tuple(tuple(map(as_excel_passes, row)) for row in rows)
+    return float(value) if type(value) is int else value
+
+
+def assert_same(server, name, arguments):
+    from pywintypes import com_error
+
+    def through_com():
+        return server.call(name, *map(as_excel_passes, arguments))
+
+    try:
+        expected = FUNCTIONS[name].call_with(arguments)
+    except InputError:
+        with pytest.raises(com_error):
+            through_com()
+        return
+    rows = expected if isinstance(expected, list) else [[expected]]
+    found = through_com()
+    # xlwings returns one cell as itself, and one row with one dimension.
+    found = found if len(rows) > 1 else [found if len(rows[0]) > 1 else [found]]
+    for found_row, row in zip(found, rows, strict=True):
+        # A blank that reached Excel as Empty would show as 0.
+        cells = ["" if cell is None else cell for cell in row]
+        assert list(found_row) == pytest.approx(cells, rel=1e-9), (name, arguments)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_every_function(server, name):
+    assert_same(server, name, FUNCTIONS[name].example.arguments)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_every_distinct_call_of_every_template(server, monkeypatch, template):
+    made, outcome = [], calls._outcome
+
+    def noted(function, arguments):
+        made.append((function.name, list(map(calls._argument, arguments))))
+        return outcome(function, arguments)
+
+    monkeypatch.setattr(calls, "_outcome", noted)
+    calculate(build(template))
+    assert made
+    for name, arguments in made:
+        assert_same(server, name, arguments)
+
+
+def test_the_two_calls_that_check_a_formulas_text(server):
+    def expressions(formula):
+        module = "xlva.udfs.formula_text"
+        return server.connect().CallUDF(module, "expressions_for_excel", (formula,)).split("\x1f")
+
+    assert expressions("=VA_BS(A1, Zoë)")[1:] == ["A1", "Zoë"]
+    assert expressions("=VA_VERSION()")[1:] == []
+    assert server.call("VA_CHECK", "=VA_BS(A1, Zoë)", 20.0, 0.05) == VA_CHECK("VA_BS", 20, 0.05)
+
+
+def test_doctor_makes_the_real_call_and_times_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("APPDATA", str(tmp_path))
+    good, finding = excel.diagnose()[-1]
+    assert good and "through COM gives 6,715.05. That took" in finding
+
+
+@pytest.mark.parametrize(("bits", "kept"), [(64, 0), (32, 0), (64, 5000)])
+def test_a_dll_that_is_cut_short_is_found(tmp_path, bits, kept):
+    python = Connection.to_this_python()
+    for dll in Path(python.dll_folder).glob("xlwings*.dll"):
+        shutil.copy(dll, tmp_path)
+    os.truncate(tmp_path / f"xlwings{bits}-{python.xlwings}.dll", kept)
+    with pytest.raises(InputError, match=f"xlwings{bits}.* is damaged.*force-reinstall"):
+        Server(replace(python, dll_folder=str(tmp_path)))
+
+
+def test_a_python_that_does_not_start_is_explained(tmp_path):
+    python = replace(Connection.to_this_python(), interpreter=str(tmp_path / "gone.exe"))
+    with pytest.raises(InputError, match="does not start Python"):
+        Server(python).call("VA_VERSION")
+
+
+def test_a_file_is_replaced_in_place_unless_it_is_open(tmp_path):
+    path = tmp_path / "book.xlsx"
+    path.write_bytes(b"old")
+    with path.open("rb"), pytest.raises(InputError, match="Close it"):
+        write_whole(path, b"new", overwrite=True)
+    assert path.read_bytes() == b"old"
+    write_whole(path, b"new", overwrite=True)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"new"]
