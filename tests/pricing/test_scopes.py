@@ -25,11 +25,32 @@ OFF_DEFAULT = {
     "premium": 130, "age": 83.4, "term": 3.6, "account": 70, "elapsed": 1.25, "fee": 0.05,
     "fund_fee": 0.04, "lapse": (0.3, 0.05), "surrender_charges": (0.2, 0.1), "frequency": 4,
     **dict.fromkeys(RIDERS, "rollup"),
-    "base": 140, "rollup": 0.08, "compounding": "annual", "period": 2,
+    "fee_timing": "arrears", "regular_premium": 10, "reduction": "dollar", "joint_age": 60,
+    "joint_mortality": xlva.Gompertz(70, 10), "fractional": "balducci", "funds": (30, 40),
+    "fund_fees": (0, 0.08), "ratchet_base": 150, "credited": "anniversaries", "rollup_years": 1.5,
+    "cap": 1.07, "stop_age": 76.2, "level": 0.7, "benefit_fee": 0.03, "gmab_term": 2, "renewal": 2,
+    "income_rate": 0.2, "income_interest": 0.1, "withdrawal_rate": 0.2, "withdrawal_age": 77,
+    "balance": 30,
+    "base": 140, "rollup": 0.08, "compounding": "simple", "period": 2,
     "annual_amount": 20, "strategy": "none", "penalty": 0.3, "final": "best",
     "behaviour": "dynamic", "dynamic_slope": 0.2, "dynamic_trigger": 0.5, "dynamic_floor": 0.05,
     "dynamic_cap": 2, "as_published": True, "method": "exact", "paths": 2**15, "seed": 7,
 }  # fmt: skip
+
+# The terms without which another makes no sense, or no difference.
+NEEDS = {
+    "joint_mortality": {"joint_age": 60},
+    "fund_fees": {"funds": (30, 40)},
+    "renewal": {"gmab_term": 1},
+    "credited": {"elapsed": 0.5, "frequency": 4, "base": 100},
+    "gmib": {"income_rate": 0.2},
+    "glwb": {"withdrawal_rate": 0.1},
+    "withdrawal_rate": {"annual_amount": None, "method": "exact"},
+}
+
+
+def with_term(terms, name):
+    return terms | NEEDS.get(name, {}) | {name: OFF_DEFAULT.get(name)}
 
 
 def cases():
@@ -38,7 +59,7 @@ def cases():
             kinds = BASES if name in BASE_TERMS else ("greater",)
             for kind in ("rollup",) if "gmwb" in terms else kinds:
                 riders = {} if "gmwb" in terms else {"gmdb": kind, "gmab": kind, "rollup": 0.04}
-                given = terms | riders | {name: OFF_DEFAULT.get(name)}
+                given = with_term(terms | riders, name)
                 yield pytest.param(engine, given, id=f"{engine.__name__}-{kind}-{name}")
 
 
@@ -76,7 +97,7 @@ def test_an_engine_declines_a_term_or_agrees_with_projection(engine, terms):
 @pytest.mark.parametrize("kind", ["rollup", "greater"])
 def test_a_books_tables_decline_a_term_or_agree_with_projection(name, kind):
     terms = ACCEPTED[Analytic] | {"gmdb": kind, "gmab": kind, "rollup": 0.04, "term": 3}
-    one = contract_or_none(terms | {name: OFF_DEFAULT[name]})
+    one = contract_or_none(with_term(terms, name))
     if one is None:
         return
     book = [Group(np.arange(25), one.but(age=np.full(25, one.age)), LIFE)]
@@ -95,7 +116,7 @@ def test_a_books_tables_decline_a_term_or_agree_with_projection(name, kind):
 def test_a_hedge_declines_a_term_or_agrees_with_the_valuation(name):
     terms = USUAL | {"gmdb": "greater", "gmab": "rollup", "rollup": 0.04, "frequency": "continuous"}
     try:
-        contract = Contract(**terms | {name: OFF_DEFAULT[name]})
+        contract = Contract(**with_term(terms, name))
         claim = Claim.of_riders(contract, MARKET, LIFE, "guarantee")
     except InputError:
         return

@@ -15,6 +15,8 @@ from xlva.pricing.engines.projection import step
 
 # Compiled code takes this many paths at a time, which fit the processor's first cache.
 BLOCK = 256
+# Policies that take their steps in turn
+_TOGETHER = 8
 
 _compiling = threading.Lock()
 
@@ -25,13 +27,16 @@ def run(schedule: Sequence[Array], market: Sequence[Array], sums: Array) -> None
         compiled = _compiled()
     width = BLOCK if compiled else market[0].shape[-1]
     blocks = tuple(x.reshape(*x.shape[:-1], x.shape[-1] // width, width) for x in market)
-    shapes = _path_arrays(width)
     if compiled:
-        # One record, so that the compiler knows that its arrays do not overlap.
-        workspace = _aligned_zeros(np.dtype([(name, float, x) for name, x in shapes.items()]))
+        # A record, so that the compiler knows that its arrays do not overlap. Their padding keeps
+        # them from competing for the same places in the cache.
+        record = np.dtype([(name, float, x) for name, x in _path_arrays(BLOCK + 8).items()])
+        workspace = _aligned_zeros(record, min(len(sums), _TOGETHER))
         compiled(workspace, *map(np.asarray, schedule), blocks, sums)
         return
-    paths = SimpleNamespace(**{name: np.zeros(shape) for name, shape in shapes.items()})
+    paths = SimpleNamespace(
+        **{name: np.zeros(shape) for name, shape in _path_arrays(width).items()}
+    )
     policies, steps, riders, funds = schedule
     with np.errstate(all="ignore"):  # A figure that overflows is refused later.
         step.project([paths], policies, steps, riders, funds, blocks, sums)
@@ -41,16 +46,16 @@ def _path_arrays(width: int) -> dict[str, tuple[int, ...]]:
     """The shape of each array that the step function finds in `paths`."""
     plain = ("account", "present", "balance", "fund_level", "fund_growth", "deflation", "annuity")
     return {
-        **dict.fromkeys((*plain, "scratch"), (width,)),
+        **dict.fromkeys((*plain, "basket", "scratch"), (width,)),
         **dict.fromkeys(("base", "ratchet_base", "principal"), (len(RIDERS), width)),
         "totals": (step.FIRST_RIDER + step.WAYS * len(RIDERS), width),
     }
 
 
-def _aligned_zeros(dtype: Any) -> Array:
-    """One record that starts on a line of the cache, where vectors load fastest."""
-    raw = np.zeros(dtype.itemsize + 64, np.uint8)
-    return raw[-raw.ctypes.data % 64 :][: dtype.itemsize].view(dtype)
+def _aligned_zeros(dtype: Any, count: int) -> Array:
+    """Records that start on a line of the cache, where vectors load fastest."""
+    raw = np.zeros(count * dtype.itemsize + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][: count * dtype.itemsize].view(dtype)
 
 
 @cache
@@ -68,16 +73,18 @@ def _compiled() -> Callable[..., None] | None:
                     sums[row, replicate] += totals[row, first + replicate]
 
     # The step function allocates nothing, so it needs no counts of references.
-    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "forceinline": True}
     loops: dict[Any, Any] = {
         step.each: lambda paths: range(BLOCK),
+        step.greater: lambda a, b: a if a > b else b,
+        step.lesser: lambda a, b: a if a < b else b,
         step.add_by_replicate: add_by_replicate,
     }
     for function in vars(step).values():
         if inspect.isfunction(function) and function in loops:
             overload(function, options, strict=False)(lambda *_, loop=loops[function]: loop)
         elif inspect.isfunction(function):
-            register_jitable(forceinline=True, **options)(function)
+            register_jitable(**options)(function)
     try:
         return numba.njit(step.project, cache=True, nogil=True, **options)
     except RuntimeError:  # No folder may be written to, so each process compiles for itself.

@@ -20,6 +20,8 @@ from xlva.pricing.engines.projection.runs import Piece, Run, means, pieces
 from xlva.pricing.threads import threads
 
 PATHS_FOR_A_BOOK = 4096
+# A delta takes two more runs, but needs fewer digits.
+_SHARE_FOR_DELTA = 0.25
 
 
 def project_book(book: Sequence[Group], market: Market, values: BookValues) -> None:
@@ -46,9 +48,10 @@ def project_book(book: Sequence[Group], market: Market, values: BookValues) -> N
 
 def _figures(piece: Piece, market: Market, has_delta: bool, group: Group) -> Array:
     run = Run(replace(piece, rows=np.arange(group.rows.size), whole=group.contract), market)
-    draws, account = piece.draws(PATHS_FOR_A_BOOK, market), group.contract.account_today
+    account = group.contract.account_today
 
     def replicates(market: Market, move: float = 1.0) -> Array:
+        draws = piece.draws(PATHS_FOR_A_BOOK, market, 1 if move == 1 else _SHARE_FOR_DELTA)
         return means([run.sums(market, draw, move) for draw in draws], draws)
 
     totals = adjusted_totals(list(map(replicates, markets_for(market))), account)

@@ -53,11 +53,11 @@ class Piece:
     # How far the scenarios run, which is far enough for all pieces with these dates.
     years: int
 
-    def draws(self, usual_paths: int, market: Market) -> list[Draw]:
-        """The paths in batches of bounded size."""
-        paths = backends.BLOCK * math.ceil((self.whole["paths"] or usual_paths) / backends.BLOCK)
-        in_a_year = self.dates.frequency * market.fund_count
-        size = 4096 if in_a_year <= 24 else 1024 if in_a_year <= 150 else backends.BLOCK
+    def draws(self, usual_paths: int, market: Market, share: float = 1) -> list[Draw]:
+        """The paths, or the first `share` of them, in batches of bounded size."""
+        wanted = share * (self.whole["paths"] or usual_paths)
+        paths = backends.BLOCK * math.ceil(wanted / backends.BLOCK)
+        size = 4096 if self.dates.frequency * market.fund_count <= 24 else backends.BLOCK
         seed = self.whole["seed"]
         return [Draw(seed, first, min(size, paths - first)) for first in range(0, paths, size)]
 

@@ -18,6 +18,8 @@ FEES, FUND_FEES, DEATHS, LAPSES, MATURITY, WITHDRAWALS, CHARGES, PENALTIES, PREM
 IN_FORCE, FIRST_RIDER = 9, 10
 # Each rider then has a row for each way in which it pays above the account.
 ON_DEATH, ON_WITHDRAWAL, ON_TOP_UP, WAYS = range(4)
+# Several policies take these steps in turn, while the scenarios for them are in the cache.
+STEPS_IN_TURN = 16
 
 
 def each(paths: Any) -> Iterable[Any]:
@@ -28,8 +30,16 @@ def add_by_replicate(sums: Any, totals: Any, rows: int) -> None:
     sums += totals[:rows].reshape(rows, -1, REPLICATES).sum(axis=1)
 
 
+def greater(a: Any, b: Any) -> Any:
+    return np.maximum(a, b)
+
+
+def lesser(a: Any, b: Any) -> Any:
+    return np.minimum(a, b)
+
+
 def base(paths: Any, r: int, p: Any) -> Any:
-    return np.maximum(paths.base[r, p], paths.ratchet_base[r, p])
+    return greater(paths.base[r, p], paths.ratchet_base[r, p])
 
 
 def step(paths: Any, policy: Any, now: Any, riders: Any) -> None:
@@ -67,16 +77,16 @@ def roll_up(paths: Any, rider: Any, r: int) -> None:
     if compound != 1 or simple:
         for p in each(paths):
             before, principal = paths.base[r, p], paths.principal[r, p]
-            highest = np.maximum(before, cap * principal)
-            rolled_up = np.minimum(before * compound + simple * principal, highest)
-            paths.base[r, p] = np.maximum(rolled_up, 0.0)
+            highest = greater(before, cap * principal)
+            rolled_up = lesser(before * compound + simple * principal, highest)
+            paths.base[r, p] = greater(rolled_up, 0.0)
 
 
 def pay_death_benefit(paths: Any, now: Any, rider: Any, r: int) -> None:
     level, dying, row = rider.on_death, now.dying, FIRST_RIDER + WAYS * r + ON_DEATH
     if level and dying:
         for p in each(paths):
-            shortfall = np.maximum(level * base(paths, r, p) - paths.account[p], 0.0)
+            shortfall = greater(level * base(paths, r, p) - paths.account[p], 0.0)
             paths.totals[row, p] += paths.present[p] * dying * shortfall
 
 
@@ -90,7 +100,7 @@ def pay_deaths_and_lapses(paths: Any, policy: Any, now: Any, riders: Any) -> Non
     set_lapse_multiplier(paths, policy, riders)
     usual, empty = now.lapsing, policy.empty_below
     for p in each(paths):
-        lapsing = np.minimum(usual * paths.scratch[p], surviving) * (paths.account[p] > empty)
+        lapsing = lesser(usual * paths.scratch[p], surviving) * (paths.account[p] > empty)
         accounts = paths.present[p] * paths.account[p]
         paths.totals[DEATHS, p] += accounts * dying
         paths.totals[LAPSES, p] += accounts * lapsing
@@ -106,11 +116,11 @@ def set_lapse_multiplier(paths: Any, policy: Any, riders: Any) -> None:
     for r in range(len(riders)):
         level = riders[r].watched
         for p in each(paths):
-            paths.scratch[p] = np.maximum(paths.scratch[p], level * base(paths, r, p))
+            paths.scratch[p] = greater(paths.scratch[p], level * base(paths, r, p))
     slope, trigger, floor, cap = policy.slope, policy.trigger, policy.floor, policy.cap
     for p in each(paths):
-        moneyness = paths.scratch[p] / np.maximum(paths.account[p], 1e-150)
-        paths.scratch[p] = np.minimum(np.maximum(1 - slope * (moneyness - trigger), floor), cap)
+        moneyness = paths.scratch[p] / greater(paths.account[p], 1e-150)
+        paths.scratch[p] = lesser(greater(1 - slope * (moneyness - trigger), floor), cap)
 
 
 def take_fees(paths: Any, now: Any, riders: Any) -> None:
@@ -122,7 +132,7 @@ def take_fees(paths: Any, now: Any, riders: Any) -> None:
         share = riders[r].fee
         if share:
             for p in each(paths):
-                take_fee(paths, p, np.minimum(share * base(paths, r, p), paths.account[p]))
+                take_fee(paths, p, lesser(share * base(paths, r, p), paths.account[p]))
 
 
 def take_fee(paths: Any, p: Any, fee: Any) -> None:
@@ -136,13 +146,13 @@ def withdraw(paths: Any, policy: Any, now: Any, rider_count: int) -> None:
         return
     penalty, free, optional = now.penalty, now.free_withdrawal, now.optional_withdrawal
     for p in each(paths):
-        due = np.minimum(share * base(paths, own, p) + amount, paths.balance[p])
-        kept = penalty * np.maximum(due - free, 0.0)
+        due = lesser(share * base(paths, own, p) + amount, paths.balance[p])
+        kept = penalty * greater(due - free, 0.0)
         draws = 1 - optional * (due - kept <= paths.account[p])
         drawn = draws * due
-        left = np.maximum(paths.account[p] - drawn, 0.0)
+        left = greater(paths.account[p] - drawn, 0.0)
         from_account = paths.account[p] - left
-        above_account = paths.present[p] * np.maximum(drawn - paths.account[p], 0.0)
+        above_account = paths.present[p] * greater(drawn - paths.account[p], 0.0)
         paths.totals[WITHDRAWALS, p] += paths.present[p] * from_account
         paths.totals[FIRST_RIDER + WAYS * own + ON_WITHDRAWAL, p] += above_account
         paths.totals[PENALTIES, p] += paths.present[p] * draws * kept
@@ -159,7 +169,7 @@ def reduce_base(paths: Any, r: int, by_the_dollar: bool) -> None:
     for amounts in (paths.base, paths.ratchet_base, paths.principal):
         if by_the_dollar:
             for p in each(paths):
-                amounts[r, p] = np.maximum(amounts[r, p] - paths.scratch[p], 0.0)
+                amounts[r, p] = greater(amounts[r, p] - paths.scratch[p], 0.0)
         else:
             for p in each(paths):
                 amounts[r, p] *= paths.scratch[p]
@@ -170,8 +180,8 @@ def top_up(paths: Any, rider: Any, r: int) -> None:
     if level or income or of_balance:
         for p in each(paths):
             floor = (level + income * paths.annuity[p]) * base(paths, r, p)
-            floor = np.maximum(floor, of_balance * paths.balance[p])
-            shortfall = np.maximum(floor - paths.account[p], 0.0)
+            floor = greater(floor, of_balance * paths.balance[p])
+            shortfall = greater(floor - paths.account[p], 0.0)
             paths.totals[FIRST_RIDER + WAYS * r + ON_TOP_UP, p] += paths.present[p] * shortfall
             paths.account[p] += shortfall
 
@@ -185,7 +195,7 @@ def lock_in(paths: Any, rider: Any, r: int, apart: float) -> None:
     elif rider.ratchets:
         amounts = paths.ratchet_base if apart else paths.base
         for p in each(paths):
-            amounts[r, p] = np.maximum(amounts[r, p], paths.account[p])
+            amounts[r, p] = greater(amounts[r, p], paths.account[p])
 
 
 def add_premium(paths: Any, policy: Any, now: Any, rider_count: int) -> None:
@@ -212,37 +222,36 @@ def project(
     term is off the scenarios' dates has a last step of its own.
     """
     states, deflations, last_states, last_deflations, annuities = market
-    paths, rows, by_step = workspace[0], sums.shape[2], sums.shape[1] > 1
+    rows, by_step, together = sums.shape[2], sums.shape[1] > 1, len(workspace)
     for block in range(states.shape[2]):
-        for i in range(len(policies)):
-            policy = policies[i]
-            start_policy(paths, policy, riders.shape[2])
-            if len(annuities):
-                for p in each(paths):
-                    paths.annuity[p] = annuities[i, block, p]
-            for k in range(policy.steps):
-                at_term = k == policy.steps - 1
-                if at_term and policy.last_step >= 0:
-                    row = policy.last_step
-                    read_market(paths, funds[i, k], last_states, last_deflations, row, block)
-                else:
-                    read_market(paths, funds[i, k], states, deflations, k, block)
-                step(paths, policy, steps[i, k], riders[i, k])
-                if at_term:
-                    for p in each(paths):
-                        paths.totals[MATURITY, p] += paths.present[p] * paths.account[p]
-                if at_term or by_step:
-                    for p in each(paths):
-                        paths.totals[IN_FORCE, p] = paths.present[p]
-                    add_by_replicate(sums[i, k if by_step else 0], paths.totals, rows)
-                    clear_totals(paths, rows)
+        for first in range(0, len(policies), together):
+            for start in range(0, steps.shape[1], STEPS_IN_TURN):
+                for i in range(first, min(first + together, len(policies))):
+                    paths, policy = workspace[i - first], policies[i]
+                    if not start:
+                        start_policy(paths, policy, riders.shape[2], annuities, i, block)
+                    for k in range(start, min(start + STEPS_IN_TURN, policy.steps)):
+                        at_term = k == policy.steps - 1
+                        own = at_term and policy.last_step >= 0
+                        row = policy.last_step if own else k
+                        state = (last_states if own else states)[row]
+                        deflation = (last_deflations if own else deflations)[row]
+                        read_market(paths, funds[i, k], state, deflation, block)
+                        step(paths, policy, steps[i, k], riders[i, k])
+                        if at_term or by_step:
+                            collect(paths, sums[i, k if by_step else 0], rows, at_term)
 
 
-def start_policy(paths: Any, policy: Any, rider_count: int) -> None:
+def start_policy(
+    paths: Any, policy: Any, rider_count: int, annuities: Any, i: int, block: int
+) -> None:
+    if len(annuities):
+        for p in each(paths):
+            paths.annuity[p] = annuities[i, block, p]
     for p in each(paths):
         paths.account[p] = policy.account
         paths.balance[p] = policy.balance
-        paths.present[p] = paths.fund_level[p] = 1.0
+        paths.present[p] = paths.fund_level[p] = paths.basket[p] = 1.0
     for r in range(rider_count):
         for p in each(paths):
             paths.base[r, p] = policy.base_today[r]
@@ -250,23 +259,29 @@ def start_policy(paths: Any, policy: Any, rider_count: int) -> None:
             paths.principal[r, p] = policy.principal
 
 
-def clear_totals(paths: Any, rows: int) -> None:
+def collect(paths: Any, sums: Any, rows: int, at_term: bool) -> None:
+    """Move the totals into `sums`. At the term the account is paid out."""
+    for p in each(paths):
+        paths.totals[IN_FORCE, p] = paths.present[p]
+        paths.totals[MATURITY, p] = at_term * paths.present[p] * paths.account[p]
+    add_by_replicate(sums, paths.totals, rows)
     for row in range(rows):
         for p in each(paths):
             paths.totals[row, p] = 0.0
 
 
-def read_market(paths: Any, weights: Any, states: Any, deflations: Any, k: int, block: int) -> None:
+def read_market(paths: Any, weights: Any, state: Any, deflation: Any, block: int) -> None:
     """Money never moves between funds, so the account follows one basket of them."""
-    weight = weights[0]
-    for p in each(paths):
-        paths.scratch[p] = weight * states[k, 0, block, p]
-    for fund in range(1, len(weights)):
+    last, added = len(weights) - 1, 0.0
+    for fund in range(last):
         weight = weights[fund]
         if weight:
             for p in each(paths):
-                paths.scratch[p] += weight * states[k, fund, block, p]
+                paths.basket[p] = added * paths.basket[p] + weight * state[fund, block, p]
+            added = 1.0
+    weight = weights[last]
     for p in each(paths):
-        paths.fund_growth[p] = paths.scratch[p] / paths.fund_level[p]
-        paths.fund_level[p] = paths.scratch[p]
-        paths.deflation[p] = deflations[k, block, p]
+        level = added * paths.basket[p] + weight * state[last, block, p]
+        paths.fund_growth[p] = level / paths.fund_level[p]
+        paths.fund_level[p] = level
+        paths.deflation[p] = deflation[block, p]
