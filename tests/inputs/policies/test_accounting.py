@@ -48,6 +48,8 @@ def table(text):
         ("sex,age,term,premium,product\nM,55,10,100000,GMAB", "", 10329.47),
         ("sex,issue_age,policy_term,duration,premium\nM,60,15,5,100000", "", 1221.83),
         ("sex,age,term,premium\nM,65,10 years,100000\nM,65 yrs,10Y,100000", "", 2 * 1221.83),
+        ("sex,age,term,premium\nM,65,to age 75,100000\nM,65,10,100000", "", 2 * 1221.83),
+        ("sex,age,term,premium,gmdb\nM,65,10,1e5,ROP\nM,65,10,1e5,Return of premium", "", 2443.66),
         (
             "NR,GESCHL,VERS_ALTER,RESTLZ,BEITRAG\n1,m,65,10,100000",
             "columns=VERS_ALTER:age, RESTLZ:term, BEITRAG:premium, GESCHL:sex",
@@ -69,6 +71,8 @@ def test_files_with_known_values(tmp_path, text, options, expected):
         {"issue_age": 60, "policy_term": 15, "issue_date": "2019-06-30", "as of": "2024-12-30"},
         {"issue_age": 60, "age": 65.5, "policy_term": 15},
         {"age": 65.5, "term": 9.5, "policy_term": 15},
+        {"age_at_entry": 60, "policy_term": "to age 75", "duration_mth": 66},
+        {"issue_age": 60, "Maturity age": 75, "Policy duration": 5.5},
         {"age": 65.5, "term_months": 114, "Years in force": 5.5},
     ],
 )
@@ -87,6 +91,7 @@ def test_times_from_issue(times):
         ({"elapsed": 2, "elapsed_months": 60}, "", "elapsed_months makes it 5"),
         ({"elapsed": 2, "issue_age": 60}, "", "issue_age makes it 62"),
         ({"elapsed": 2, "policy_term": 10}, "", "policy_term makes it 8"),
+        ({"maturity_age": 80}, "", "maturity_age makes it 15"),
         ({"gmdb": "rollup", "product": "GMAB"}, "", "'product' names a gmab"),
         ({"elapsed": 5, "issue_date": "2019-12-31", "maturity_date": "2029-12-31"}, "", "it 5"),
     ],
@@ -115,6 +120,10 @@ def test_rounded_figures_agree_with_dates_and_spare_dates_need_not_be_clear():
         ("balance", 7, {"account": 7}),
         ("Account (000s)", 70, {"account": 70_000}),
         ("Sum assured", 1e6, {"base": 1e6}),
+        ("Death benefit", 1e6, {"base": 1e6}),
+        ("Rider fee", 0.012, {"fee": 0.012}),
+        ("Guaranteed rate", 0.03, {"rollup": 0.03}),
+        ("Surrender rate", 0.03, {"lapse": 0.03}),
         ("M&E", 0.012, {"fee": 0.012}),
         ("VWK", "1.2%", {"fee": 0.012}),
         ("Storno", 0.08, {"lapse": 0.08}),
@@ -137,8 +146,42 @@ def test_unrelated_columns_still_read():
     others = {"zip": 90210, "salary": 85_000, "commission rate": 0.03, "branch": 4, "smoker": "N"}
     others |= {"product": "Classic", "last_updated": "2024-01-31", "Agent No": 123_456}
     others |= {"level": "Gold", "strategy": "Growth", "final": "Y", "gmwb": "N", "copy": 100_000}
+    others |= {"Customer": 104_233, "Review date": "2025-01-31", "funds": "Equity", "Height": 180}
     assert costs([GOOD | others]) == costs([GOOD])
     assert f"not used: {', '.join(others)}." in notes([GOOD | others])
+
+
+@pytest.mark.parametrize(
+    "more", [{"level": 2}, {"cap": 500_000}, {"funds": 3}, {"credited": 0.03}, {"glwb": "Y"}]
+)
+def test_an_everyday_word_is_not_taken_for_a_term_against_its_values(more):
+    with pytest.raises(InputError, match=f"ignore={min(more)}"):
+        value([GOOD | more])
+    assert costs([GOOD | more], f"ignore={min(more)}") == costs([GOOD])
+
+
+def test_an_everyday_word_that_suits_its_term_is_read_and_noted():
+    assert costs([GOOD | {"level": 0.9}]) == pytest.approx(costs([GOOD | {"base": 9e4}]), rel=0.01)
+    assert "'level' is taken as level" in notes([GOOD | {"level": 0.9}])
+    assert "withdrawal_rate has no effect" in notes([GOOD | {"withdrawal_rate": 0.05}])
+
+
+def test_funds_give_the_account():
+    by_fund, summed = (costs([GOOD | x]) for x in ({"funds": "30000 40000"}, {"account": 7e4}))
+    assert by_fund == pytest.approx(summed, rel=0.01)
+
+
+def test_a_term_is_never_negative_nor_to_an_age_that_is_past():
+    negative, past = value([GOOD | {"term": x} for x in (-75, "to age 60")]).status
+    assert negative.startswith("term is -75")
+    assert "already past" in past
+
+
+def test_a_term_beside_the_age_at_issue_may_be_counted_either_way():
+    rows = [{"Issue age": 60, "Term": 15, "Duration": 5, "premium": 100_000}]
+    from_issue, left = re.findall(r"columns=\S+", value(rows).status[0])
+    assert costs(rows, from_issue) == pytest.approx(costs([GOOD]))
+    assert costs(rows, left) == pytest.approx(costs([GOOD | {"term": 15}]))
 
 
 def test_yes_does_not_say_which_base():

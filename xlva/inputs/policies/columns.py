@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from xlva.contracts.terms import ALL_TERMS
-from xlva.errors import InputError, Limits, short_repr
+from xlva.errors import YEARS, InputError, Limits, short_repr
 from xlva.inputs.column_names import as_typed
 from xlva.inputs.policies.calendar import day_of
 from xlva.inputs.policies.headings import YEAR_COLUMNS
 from xlva.inputs.policies.pieces import Piece, plain_cell
 from xlva.inputs.policies.spellings import Spellings
+from xlva.inputs.terms import read_term_years
 from xlva.numerics.arrays import Array, objects
-from xlva.tabular.cells import Cell, amount, as_number, number, years, years_or_life
+from xlva.tabular.cells import Cell, amount, as_number, number, years
 from xlva.tabular.files.numbers import is_missing, read_numbers
 from xlva.tabular.numerals import could_be_thousands, in_ascii
 from xlva.tabular.series import has_unit
@@ -43,6 +44,7 @@ class Columns:
         self._pending: dict[str, Array] = {}
         self._dates: dict[str, tuple[Array, dict[int, str]]] = {}
         self.defaulted: dict[str, Array] = {}
+        self.stated = spellings.headings.stated
         self.heading, self.unit = spellings.headings.typed, spellings.headings.unit
 
     def __contains__(self, name: str) -> bool:
@@ -87,7 +89,7 @@ class Columns:
                 return number(name, cell) * per
             if has_unit(cell):
                 raise InputError(f"{name} is {short_repr(cell)}. Enter a number of years.")
-            return (years_or_life if name in ("term", "policy_term") else years)(name, cell) * per
+            return (read_term_years if name in ("term", "policy_term") else years)(name, cell) * per
 
         values = self._floats(name, read)
         self._note_blanks(name, np.isnan(values))
@@ -95,6 +97,15 @@ class Columns:
         if limits and limits.percent and limits.high <= 1 and not self.unit(name).name:
             self._reject_per_cents(name, values, limits)
         return values
+
+    def term(self, name: str) -> tuple[Array, Array]:
+        """The years; and apart from them, the age in a cell such as "to age 90"."""
+        values = self.numbers(name)
+        if not np.any(negative := values < 0):
+            return values, np.array(np.nan)
+        to_age = negative & np.array([as_number(plain_cell(x)) is None for x in self._cells[name]])
+        given = self.checked(name, np.where(to_age, np.nan, values), YEARS)
+        return given, np.where(to_age, -values, np.nan)
 
     def _reject_per_cents(self, name: str, values: Array, limits: Limits) -> None:
         """Beside 1.25 and 0.95, a fee of 0.20 is no decimal, though it could pass for one."""

@@ -1,7 +1,7 @@
 """Which column of a table of policies is which."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -15,8 +15,8 @@ from xlva.tabular.text import unaccented
 
 OWN, LIFELIB, GAN_VALDEZ = "xlva", "lifelib", "Gan-Valdez"
 DATES = ("birth_date", "issue_date", "maturity_date", "valuation_date")
-FROM_ISSUE = ("issue_age", "policy_term", "elapsed_months")
-YEAR_COLUMNS = ("age", "term", "elapsed", "issue_age", "policy_term", "period")
+OTHER_TIMES = ("issue_age", "policy_term", "elapsed_months", "maturity_age")
+YEAR_COLUMNS = ("age", "term", "elapsed", "issue_age", "policy_term", "maturity_age", "period")
 MOST_TITLE_ROWS = 100
 
 # The name of each column that is not a term of the contract, then its other spellings.
@@ -28,6 +28,7 @@ _OWN = """
     issue_age
     policy_term
     elapsed_months
+    maturity_age
     birth_date birth date_of_birth dob born birthday
     issue_date issue date_of_issue issued
     maturity_date maturity date_of_maturity matDate
@@ -48,7 +49,7 @@ _LIKELY = """
     base guaranteed_amount guarantee_amount guaranteed_base
     premium initial_premium initial_deposit purchase_payment
     term years_to_maturity time_to_maturity years_remaining remaining_years outstanding_term
-    count number_of_policies no_of_policies
+    count number_of_policies no_of_policies num_policies
     elapsed years_in_force years_since_issue elapsed_years duration_in_force
     elapsed_months duration_mth duration_months duration_in_months months_in_force
     issue_age age_at_issue age_at_entry entry_age
@@ -83,7 +84,7 @@ class _Layout:
     gives: tuple[str, ...] = ()
 
 
-_ALL_GIVE = ("age", "term", "premium", "account", "base", "elapsed", *FROM_ISSUE)
+_ALL_GIVE = ("age", "term", "premium", "account", "base", "elapsed", *OTHER_TIMES)
 _LIFELIB = ("age_at_entry", "policy_term", "sum_assured", "premium_pp")
 _GAN_VALDEZ = ("productType", "gbAmt", "baseFee", "riderFee")
 _GAN_VALDEZ_GIVES = (
@@ -94,7 +95,7 @@ LAYOUTS = {
     OWN: _Layout(
         (
             "age or birth_date or issue_age",
-            "term or maturity_date or policy_term",
+            "term or maturity_date or policy_term or maturity_age",
             "premium or account and base",
         )
     ),
@@ -166,7 +167,7 @@ def known_count(row: Sequence[object], options: BookOptions) -> int:
     """How many of the cells are headings: of the layout that fits best, or named in `columns`."""
     texts = [cell for cell in row if isinstance(cell, str)]
     named = {key(theirs) for theirs, _ in options.columns}.intersection(map(key, texts))
-    return len(named) + max(len({_name(x, layout) for x in texts} - {None}) for layout in LAYOUTS)
+    return len(named) + max(_count(texts, layout) for layout in LAYOUTS)
 
 
 def read_headings(row: Sequence[object], options: BookOptions) -> Headings:
@@ -175,18 +176,18 @@ def read_headings(row: Sequence[object], options: BookOptions) -> Headings:
     ignored = {j for j, text in enumerate(texts) if key(text) in options.ignore} - meant.keys()
     ignored |= {j for j, ours in meant.items() if key(ours) in ("ignore", "none")}
     said = {j: meant.get(j, text) for j, text in enumerate(texts) if j not in ignored}
-    layout = max(LAYOUTS, key=lambda each: len({_name(x, each) for x in said.values()} - {None}))
+    layout = max(LAYOUTS, key=lambda each: _count(said.values(), each))
     stated = _places({j: _stated(said[j], layout) for j in meant if j in said}, texts)
     names = {j: _name(text, layout) for j, text in said.items() if j not in meant}
     places = _places({j: x for j, x in names.items() if x and x not in stated}, texts) | stated
-    likely = _LIKELY_NAMES.copy()
-    if places.keys() & FROM_ISSUE or any(likely.get(key(said[j])) in FROM_ISSUE for j in names):
-        likely["duration"] = "elapsed"  # Elsewhere it may as well be the term.
-    for place in (j for j, name in names.items() if name is None):
-        spelled = key(texts[place])
-        name = likely.get(spelled) or likely.get(_UNIT.sub("", spelled))
-        if name and name not in LAYOUTS[layout].gives:
+    spare = [place for place, name in names.items() if name is None]
+    for place in spare:
+        if name := _likely_name(texts[place], layout):
             places.setdefault(name, place)
+    # Elsewhere a duration may as well be the term.
+    for place in spare if places.keys() & {"issue_age", "policy_term"} and layout == OWN else ():
+        if _UNIT.sub("", key(texts[place])) in ("duration", "policyduration"):
+            places.setdefault("elapsed", place)
     in_order = dict(sorted(places.items(), key=lambda each: each[1]))
     return Headings(
         layout, texts, in_order, {x: meant[j] for x, j in stated.items()}, frozenset(ignored)
@@ -211,6 +212,15 @@ def _name(text: str, layout: str) -> str | None:
     if (name := spellings.get(_MONTHS.sub("", spelled))) in YEAR_COLUMNS:
         return spellings.get(spelled, name)
     return spellings.get(spelled) or spellings.get(_UNIT.sub("", spelled))
+
+
+def _likely_name(text: str, layout: str) -> str | None:
+    name = _LIKELY_NAMES.get(key(text)) or _LIKELY_NAMES.get(_UNIT.sub("", key(text)))
+    return None if name in LAYOUTS[layout].gives else name
+
+
+def _count(texts: Iterable[str], layout: str) -> int:
+    return len({_name(text, layout) or _likely_name(text, layout) for text in texts} - {None})
 
 
 def _stated(ours: str, layout: str) -> str:

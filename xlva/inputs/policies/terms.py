@@ -94,8 +94,18 @@ def completed(terms: Terms, columns: Columns, options: BookOptions) -> Terms:
                 f"Caution: {name} is {_HIGH_FEE:.0%} a year or more in {{}}. If the column is in "
                 f"per cent, add the option columns={typed}:{name} in percent.",
             )
+    if "account" in columns.defaulted and (funds := _held_in_funds(terms, options)) is not None:
+        summed = columns.defaulted["account"] & ~np.isnan(funds)
+        terms["account"] = np.where(summed, funds, terms["account"])
+        columns.defaulted["account"] = columns.defaulted["account"] & ~summed
     _note_defaults_in_force(terms, columns, options)
     return terms
+
+
+def _held_in_funds(terms: Terms, options: BookOptions) -> Array | None:
+    if "funds" not in terms:
+        return np.array(sum(options.terms["funds"])) if "funds" in options.terms else None
+    return np.array([sum(x) if x else np.nan for x in np.atleast_1d(terms["funds"])])
 
 
 def _note_defaults_in_force(terms: Terms, columns: Columns, options: BookOptions) -> None:

@@ -1,5 +1,6 @@
 """Each policy's age, years since issue and years left, from all the columns that tell of them."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,11 @@ from xlva.numerics.arrays import Array
 MONTHS = Limits(0, 12 * YEARS.high)
 
 _DATES = {"age": "birth_date", "elapsed": "issue_date", "term": "maturity_date"}
+_OTHERS = {
+    "age": ("issue_age",),
+    "elapsed": ("elapsed_months",),
+    "term": ("policy_term", "maturity_age"),
+}
 # In years. Two figures agree within the first, or within a year where one is a whole number.
 # The age at issue and the age today may each be rounded, and in different ways.
 _NEAR, _NEAR_AGES = 0.1, 1.5
@@ -27,10 +33,15 @@ class Times:
 
     def read(self) -> dict[str, Array]:
         columns = self._columns
-        age, term = columns.numbers("age"), columns.numbers("term")
-        issue_age, whole_term = columns.numbers("issue_age", AGE), columns.numbers("policy_term")
-        age = self.with_date("age", age, needed=np.isnan(issue_age))
-        term = self.with_date("term", term, needed=np.isnan(whole_term))
+        term, to_age = columns.term("term")
+        whole_term, whole_to_age = columns.term("policy_term")
+        last_age = _or(to_age, whole_to_age)
+        last_age = self._merged(
+            "the last age", last_age, "maturity_age", columns.numbers("maturity_age", AGE)
+        )
+        issue_age = columns.numbers("issue_age", AGE)
+        age = self.with_date("age", columns.numbers("age"), needed=np.isnan(issue_age))
+        term = self.with_date("term", term, needed=np.isnan(whole_term) & np.isnan(last_age))
 
         months = columns.numbers("elapsed_months", MONTHS)
         elapsed = self._merged("elapsed", columns.numbers("elapsed"), "elapsed_months", months / 12)
@@ -49,16 +60,13 @@ class Times:
         if self._today is None and {"issue_date", "maturity_date"} <= set(columns.names):
             dated = years_between(*(columns.dates(_DATES[x], False) for x in ("elapsed", "term")))
             self._merged("term", term, "maturity_date", dated - elapsed)
-        if "issue_age" in columns and "term" in columns and "policy_term" not in columns:
-            columns.note(
-                elapsed > 0,
-                "Caution: term is taken as the years left in {} in force. If it is counted from "
-                "issue, as issue_age is, head it policy_term.",
-            )
+        columns.reject(last_age < age, "term runs to an age that is already past. Check both.")
+        column = next((x for x in ("maturity_age", "policy_term") if x in columns), "term")
+        term = self._merged("term", term, column, last_age - age, _NEAR_AGES)
+        self._doubt_origin(elapsed)
         times = {"age": age, "elapsed": elapsed, "term": term}
-        others = {"age": "issue_age", "elapsed": "elapsed_months", "term": "policy_term"}
         for name in ("elapsed", "age", "term"):
-            given = [each for each in (name, _DATES[name], others[name]) if each in columns]
+            given = [each for each in (name, _DATES[name], *_OTHERS[name]) if each in columns]
             columns.required((given or [name])[0], times[name])
         return times
 
@@ -122,6 +130,34 @@ class Times:
                 other,
             )
         return _or(years, other)
+
+    def _doubt_origin(self, elapsed: Array) -> None:
+        """Whether the times are counted from issue or from today."""
+        columns = self._columns
+        from_issue = [x for x in ("issue_age", "policy_term") if x in columns]
+        since_issue = [x for x in ("elapsed", "elapsed_months", "issue_date") if x in columns]
+        if from_issue and not since_issue and "account" in columns:
+            columns.note(
+                elapsed == 0,
+                f"Caution: {from_issue[0]} is as at issue, but no column gives the time since, so "
+                "it is taken as 0 in {}. Add elapsed or issue_date.",
+            )
+        is_bare = "term" in columns and "term" not in columns.stated
+        if from_issue != ["issue_age"] or "age" in columns or "maturity_date" in columns:
+            return
+        if is_bare and not re.search("(?i)remain|left|outstanding|to", columns.heading("term")):
+            typed = as_typed(columns.heading("term"))
+            advice = (
+                f"Add the option columns={typed}:policy_term if it is counted from issue, as "
+                f"issue_age is, or columns={typed}:term if it is the years left."
+            )
+            # Beside our own name for the time since issue, term probably has our meaning too.
+            if any(columns.heading(x).lower() == x for x in since_issue):
+                columns.note(
+                    elapsed > 0, f"Caution: term is read as the years left in {{}}. {advice}"
+                )
+            else:
+                columns.reject(elapsed > 0, f"{typed} could be read two ways. {advice}")
 
     def _check_years(self, elapsed: Array, whole_term: Array) -> None:
         """Durations in months pass for years in the rows that were issued lately."""

@@ -17,6 +17,7 @@ from xlva.errors import InputError, short_repr
 from xlva.inputs.column_names import as_typed
 from xlva.inputs.policies.calendar import MOST
 from xlva.inputs.policies.headings import (
+    DATES,
     FUND,
     GAN_VALDEZ,
     LAYOUTS,
@@ -49,7 +50,8 @@ _HARMLESS = re.compile(
     r"\b(id|no|nr|num|number|code|key|ref\w*|row|index|unnamed|zip\w*|post ?code|plz|phone|agent"
     r"|branch|broker|salary|income|commission|tax\w*|score|loan|expenses?|prem\w*|paid|updated?"
     r"|modified|created|extract\w*|run|report\w*|last|next|timestamp|q|qx|mortality|discount"
-    r"|share|allocation|reinsur\w+|net|delta)\b"
+    r"|share|allocation|reinsur\w+|net|delta|customer|client|\w*holder|owner|member|withdraw\w+"
+    r"|prior|previous|opening|renewal|expiry)\b"
 )
 # Words that may well stand for one of our columns, whatever it holds.
 _HINTS = {
@@ -59,23 +61,29 @@ _HINTS = {
     "maturitybenefit": "gmab",
     "gmmb": "gmab",
     "duration": "elapsed",
-    "weight": "count",
 }
 # And those that may where it holds numbers.
 _HINTS_OF_NUMBERS = {
+    "count": r"^(n|lives|pols|anzahl|weights?)$|\bpolicies\b",
     "account": r"\b(acc\w*|fund|contract|policy|cash|surrender|market|current) (val|bal)"
     r"|^(balance|value|funds|av|mv|aum|nav)\b|guthaben|fondswert",
-    "base": r"\bsum (as|in)sured|guaranteed|\b(benefit|face) (amount|value)|garantie",
-    "fee": r"(?<!surrender )\bcharges?\b|^(m e|m and e|mer|amc|ter)\b|gebuhr|kosten",
+    "base": r"\bsum (as|in)sured|guarantee|\b(benefit|face|gm.b) (amount|value)|benefit$|garantie",
+    "fee": r"(?<!surrender )\b(charge|fee)s?\b|^(m e|m and e|mer|amc|ter)\b|gebuhr|kosten",
     "lapse": r"(surrender|termination) rate|persistency|storno",
     "rollup": r"(growth|bonus|accumulation|guaranteed) rate",
     "elapsed": r"in ?force|since issue|(policy|issue|entry) year|year of issue|^dur\b|vintage",
-    "count": r"^(n|lives|policies|pols|units of cover|anzahl)$",
+    "surrender_charges": r"penalty|cdsc",
 }
 _SAME_FIGURE = (
     {"age", "birth_date", "issue_age"},
     {"elapsed", "issue_date", "elapsed_months"},
-    {"term", "maturity_date", "policy_term"},
+    {"term", "maturity_date", "policy_term", "maturity_age"},
+)
+_START = re.compile(r"start|effective|begin|incept|commenc|purchase|contract|policy|sale|sign")
+_NAMES_A_RIDER = re.compile(r"(?i)\bg(m[amiw]|lw)b")
+_HINTS_AT_A_RIDER = re.compile(
+    r"(?i)(maturity|accumulation|withdrawal|income)( benefit| guarantee)|^(maturity|accumulation"
+    r"|[amiw]b(rp|ru|su)?)$"
 )
 _OUT_OF_FORCE = re.compile(r"lapsed|surrendered|dead|deceased|matured|terminated|cancell?ed")
 
@@ -107,6 +115,11 @@ def accounted_for(
 
 def _remedy(heading: str, name: str) -> str:
     typed = as_typed(heading)
+    if name == "riders":
+        return (
+            "Name each policy's riders in columns such as gmdb and gmab, or all policies' in an "
+            f"option such as gmab=rollup. If it does not tell of them, add ignore={typed}."
+        )
     return f"If it is, add the option columns={typed}:{name}; if not, add ignore={typed}."
 
 
@@ -131,14 +144,14 @@ class _Table:
             return self.names_riders(place)
         if name not in _EVERYDAY or name not in ALL_TERMS:
             return True
-        term, cells = ALL_TERMS[name], self._cells(place)
-        given = {*self.headings.places, *self.options.terms}
-        if term.riders and not given & {"riders", *term.riders}:
+        cells = self._cells(place)
+        if not self._has_rider_for(name):
             return False
         if not cells or any(_reads(name, cell, self.headings.unit(name).per) for cell in cells):
-            # Grades such as 1, 2 and 3 are likelier than guarantees of 200% and 300%.
-            grades = set(map(as_number, cells))
-            if name != "level" or grades <= {1} or not grades <= set(range(50)):
+            # Small whole numbers are likelier to be grades or counts than multiples or amounts.
+            numbers = set(map(as_number, cells))
+            are_small = bool(numbers) and numbers <= set(range(50))
+            if not (are_small and (name == "funds" or (name == "level" and numbers != {1}))):
                 return True
         elif not any(as_number(cell) for cell in cells):
             return False
@@ -177,25 +190,34 @@ class _Table:
         likely = [(every | names)[each] for each in meant]
         if np.nan_to_num(self._numbers(place)).any():
             hinted = (x for x, pattern in _HINTS_OF_NUMBERS.items() if re.search(pattern, words))
-            likely += filter(self._takes_default, hinted)
-        return next((x for x in likely if x not in ("id", "riders") and self._is_absent(x)), None)
+            likely += (x for x in hinted if self._takes_default(x) and self._suits(place, x))
+        absent = [x for x in likely if x not in ("id", "riders") and self._is_absent(x)]
+        return max(absent, key=lambda name: self._suits(place, name), default=None)
 
     def meant_by_values(self, place: int) -> str | None:
         cells, words = self._cells(place), plain_words(self.headings.texts[place])
         if not cells or self.headings.layout == GAN_VALDEZ:
             return None
         if all(map(self._takes_default, ("riders", *RIDERS))):
-            if any(re.search(r"(?i)\bg(m[amiw]|lw)b", str(cell)) for cell in cells):
+            is_product = re.search(r"product|plan|benefit|rider|guarantee", words)
+            patterns = [_NAMES_A_RIDER, _HINTS_AT_A_RIDER] if is_product else [_NAMES_A_RIDER]
+            if any(each.search(str(cell)) for each in patterns for cell in set(cells)):
                 return "riders"
             if any(kind_named(cell) and key(str(cell)) != "rollup" for cell in set(cells)):
                 return "gmdb"
         if _HARMLESS.search(words) or _LABEL.search(words):
             return None
         if self._is_like_amounts(place):
-            return next(filter(self._takes_default, ("account", "base")), None)
+            names = (
+                ["account"]
+                if re.search(_HINTS_OF_NUMBERS["account"], words)
+                else ["account", "base"]
+            )
+            return next(filter(self._takes_default, names), None)
         if self._is_like_rates(place) and self._takes_default("fee"):
             return "fee"
-        is_dated = words != "date" and all(map(is_written_date, cells))
+        says_other_date = "date" in words.split() and not _START.search(words)
+        is_dated = not says_other_date and all(map(is_written_date, cells))
         return "issue_date" if is_dated and self._takes_default("elapsed") else None
 
     def notes(self) -> Iterator[str]:
@@ -214,12 +236,40 @@ class _Table:
                 yield f"Caution: {heading} holds {gone[0]!r}, but every row is valued as in force."
             elif re.search(r"\b(currency|ccy)\b", words) and len(cells) > 1:
                 yield f"Caution: {heading} holds {cells[0]} and {cells[1]}, which are added up."
+        for name in self.headings.places:
+            if name in ALL_TERMS and not self._has_rider_for(name):
+                riders = " or ".join(ALL_TERMS[name].riders)
+                yield f"Caution: {name} has no effect, since no column or option gives a {riders}."
         for name in sorted(self.headings.places.keys() & _EVERYDAY - self.headings.stated.keys()):
             typed = self.headings.typed(name)
             yield (
                 f"The column {short_repr(typed)} is taken as {name}. If it means something else, "
                 f"add the option ignore={as_typed(typed)}."
             )
+
+    def _has_rider_for(self, name: str) -> bool:
+        given = {*self.headings.places, *self.options.terms, *LAYOUTS[self.headings.layout].gives}
+        riders = ALL_TERMS[name].riders
+        return (
+            not riders
+            or "riders" in given
+            or bool((given & RIDERS.keys() or {"gmdb"}) & set(riders))
+        )
+
+    def _suits(self, place: int, name: str) -> bool:
+        """Whether the column's values are of the kind that this figure has."""
+        cells, numbers = self._cells(place), self._numbers(place)
+        if name in DATES:
+            return any(map(is_written_date, cells))
+        if name not in ALL_TERMS or name == "elapsed":  # Which a year of issue would give
+            return True
+        if ALL_TERMS[name].form == "word" or np.isnan(numbers).all():
+            return any(_reads(name, cell, 1) for cell in cells)
+        return bool(
+            np.nanmax(numbers) > 1
+            if ALL_TERMS[name].form == "amount"
+            else np.nanmax(numbers) < 1000
+        )
 
     def _is_absent(self, name: str) -> bool:
         alike = next((names for names in _SAME_FIGURE if name in names), {name})
