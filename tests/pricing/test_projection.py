@@ -184,7 +184,7 @@ def test_a_projected_book_agrees_with_the_exact_one():
     policies, market = mixed_book(12).replace({"greater": "rollup"}), MARKETS["fair"]
     exact, projected = (
         xlva.value_portfolio(policies, market, LIFE, f"method={x}", scenarios="equity=-30%")
-        for x in ("exact", "projection; paths=32768")
+        for x in ("exact", "projection; paths=131072")
     )
     for name in ("guarantee", "net", "contract", "guarantee: equity=-30%"):
         assert projected[name].to_numpy() == pytest.approx(exact[name].to_numpy(), abs=0.15)

@@ -83,6 +83,7 @@ class GMWB:
         terms = {name: base[name] for name in cls.__dataclass_fields__}
         if base["withdrawal_rate"] is not None:
             terms["annual_amount"] = float(annual_amount(base))
+        terms["account"] = contract.account_today
         terms["base"] = base.given("balance", base["base"])
         return cls(**terms)
 
