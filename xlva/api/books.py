@@ -43,6 +43,8 @@ if TYPE_CHECKING:
     from xlva.inputs.policies import Batch
 
 OK = "ok"
+# The figures of format 1, whose places saved workbooks rely on. Any others come after them.
+FIRST_FIGURES = ("contract", "guarantee", "fees", "net", "delta")
 COLUMNS = ("id", "status", *FIGURES)
 # Deltas are per unit of each policy's own account, so they have no sum.
 TOTALS = ("contract", "guarantee", "fees", "net")
@@ -146,7 +148,7 @@ class BookRun:
     def tables(self, client: Any = None, progress: Progress | None = None) -> Iterator["DataFrame"]:
         """`COLUMNS` and the guarantee under each scenario, for each batch in order."""
         for valued in self.batches(client, progress):
-            table = valued.table
+            table = valued.table[["id", "status", *FIRST_FIGURES]]
             for scenario, guarantees in zip(self.scenarios, valued.stressed, strict=True):
                 if isinstance(guarantees, str):
                     raise InputError(guarantees)

@@ -9,12 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from xlva.api.books import BookRun, Revalued, Valued
+from xlva.api.books import FIRST_FIGURES, BookRun, Revalued, Valued
 from xlva.api.progress import Progress
 from xlva.contracts import Contract
 from xlva.inputs.policies import Batch
 from xlva.numerics.arrays import Array
-from xlva.pricing.engines.book_values import FIGURES
 from xlva.reports.comparisons import Outcome
 from xlva.reports.description import Line
 
@@ -24,7 +23,7 @@ AGES = {"Under 40": 40, "40 to 49": 50, "50 to 59": 60, "60 to 69": 70, "70 to 7
 # The base over the account. A base that equals the account is in the middle of a band.
 MONEYNESS = {"Under 80%": 0.8, "80% to 95%": 0.95, "95% to 105%": 1.05, "105% to 120%": 1.2,
              "120% to 150%": 1.5, "150% and over": np.inf}  # fmt: skip
-LISTED = ("id", "status", "product", "age", "count", "account", "base", *FIGURES)
+LISTED = ("id", "status", "product", "age", "count", "account", "base", *FIRST_FIGURES)
 MOST_RANKED = 10
 
 _SUMMED = ["rows", "count", "account", "contract", "guarantee", "fees", "net", "exposure", "other"]

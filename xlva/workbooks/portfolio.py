@@ -4,7 +4,7 @@ from itertools import chain, cycle
 
 from openpyxl.utils import get_column_letter
 
-from xlva.pricing.engines.book_values import FIGURES
+from xlva.api.books import FIRST_FIGURES
 from xlva.workbooks.sheets.functions import add_functions_sheet
 from xlva.workbooks.sheets.mortality import BOTH_TABLES, SEXES, add_mortality_sheet
 from xlva.workbooks.sheets.policy import CONTRACT, MARKET, MODEL_INPUT, OUTPUTS
@@ -118,9 +118,9 @@ def _add_results(book: Book) -> Area:
         widths=(14, 44, 16, 16, 16, 16, 11),
     )
     sheet.put(sheet.at("B3"), _IF_EMPTY, Style.SUBTITLE)
-    table = sheet.at("B4").sized(MOST_POLICIES + 2, 2 + len(FIGURES))
+    table = sheet.at("B4").sized(MOST_POLICIES + 2, 2 + len(FIRST_FIGURES))
     body = table.cell(1).sized(table.height - 1, table.width)
-    for across, shown in enumerate((None, None, *[MONEY] * (len(FIGURES) - 1), "0.0000")):
+    for across, shown in enumerate((None, None, *[MONEY] * (len(FIRST_FIGURES) - 1), "0.0000")):
         sheet.put(table.cell(0, across), None, Style.HEADING, right=bool(shown))
         sheet.put(body.column(across), None, Style.PROSE, shown or GENERAL, right=bool(shown))
     # CHOOSE stretches the result over the whole table, so that IFERROR can blank the rows past its
@@ -168,7 +168,7 @@ def _add_totals(front: Sheet, results: Area) -> None:
         """No total is shown of a table that is cut short."""
         return Formula(f'=IF(ResultCheck="OK", {formula}, "see Check")')
 
-    sums = {name: f"SUM({results.column(i)})" for i, name in enumerate(FIGURES, 2)}
+    sums = {name: f"SUM({results.column(i)})" for i, name in enumerate(FIRST_FIGURES, 2)}
     sums["charges"] = f"{sums['guarantee']}-{sums['fees']}-{sums['net']}"
     rows = [
         Row([OUTPUTS[name], sure(sums[name])], style=Style.STRONG if name == "net" else Style.TEXT)

@@ -12,7 +12,7 @@ from xlva.numerics.arrays import Array
 from xlva.numerics.grouping import labels
 from xlva.pricing.engines.engine import derived
 
-FIGURES = ("contract", "guarantee", "fees", "net", "delta")
+FIGURES = ("contract", "guarantee", "fees", "net", "charges", "delta")
 
 
 @dataclass(frozen=True)

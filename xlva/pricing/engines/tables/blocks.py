@@ -55,7 +55,8 @@ class Block:
         charges = (lapses * worth * charge).sum(axis=0) if charge.any() else 0
         fees = (1 - paid_out) * contract.fee / np.maximum(self._deductions, 1e-300)
         guarantee = np.maximum(guarantee, 0)
-        figures = [paid_out - charges + guarantee, guarantee, fees, guarantee - fees - charges]
+        net = guarantee - fees - charges
+        figures = np.broadcast_arrays(paid_out - charges + guarantee, guarantee, fees, net, charges)
         return np.vstack([contract.account_today * floats(figures), delta])
 
     @cached_property
