@@ -30,6 +30,13 @@ def doubts(contract: Contract) -> Iterator[str]:
             yield from _in_force(rider, base)
     if (glwb := bases.get("glwb")) and np.any(glwb["rollup"]) and glwb["withdrawal_age"] is None:
         yield "The glwb never rolls up, since withdrawals start today. Give withdrawal_age."
+    for rider, base in bases.items():
+        is_new = contract.elapsed == 0
+        if base["stop_age"] is not None and np.any(is_new & (base["stop_age"] < contract.age)):
+            yield f"stop_age is below the age at issue, so the base of the {rider} never moves."
+        start = base["withdrawal_age"] if RIDERS[rider].withdraws else None
+        if start is not None and np.any(start >= contract.age + contract.term):
+            yield "withdrawal_age is not before the term, so nothing is withdrawn."
     if "gmab" in bases:
         yield from _accumulation(contract)
 
@@ -66,6 +73,8 @@ def _accumulation(contract: Contract) -> Iterator[str]:
     if contract["gmab_term"] is None:
         if contract["renewal"] is not None:
             yield "The gmab first pays at the term, so it is never renewed. Give gmab_term."
+        if len(contract.bases) > 1 and np.isinf(contract.term).any():
+            yield 'The gmab is due at the term, which is "life", so it never pays. Give gmab_term.'
         return
     since_issue = contract.elapsed + contract["gmab_term"]
     between = abs(distance_to_date(since_issue, 1 / contract.steps_a_year)) > few_days(since_issue)

@@ -9,7 +9,7 @@ _INTRODUCTION = """\
 <!-- Generated from the table of terms by `python -m xlva.cli.rebuild`. -->
 
 Each term has one name: as a setting, as an option of `VA_GMDB`, as a column of a policy file, and
-as an argument of `xlva.Contract`.
+as an argument of `xlva.Contract`. [Contracts](contracts.md) shows how they fit together.
 """
 _ABOUT_BASES = (
     "A plain name serves each rider to which it can apply. `gmdb_rollup`, `gmab_base` and so on "

@@ -15,7 +15,7 @@ from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats, over_time, unwrap_numbers
 from xlva.pricing import Valuation
 from xlva.pricing.caching import is_unchanging
-from xlva.pricing.decrements import exits, life_for, term_in_years
+from xlva.pricing.decrements import as_valued, exits, life_for, term_in_years
 from xlva.pricing.engines.analytic.lock_ins import has_lock_in_method
 from xlva.pricing.engines.analytic.shortfall import account_worth, shortfall
 from xlva.pricing.engines.engine import Scope
@@ -67,7 +67,7 @@ class Claim:
     def of_riders(cls, contract: Contract, market: Market, life: Life, claim: str) -> "Claim":
         """The benefits that `Valuation.value` counts: those with a guarantee, or else both."""
         _check_contract(contract)
-        bases = contract.bases
+        bases, life = contract.bases, as_valued(contract, life)[1]
         death, maturity = (guarantee_of(bases[x]) if x in bases else None for x in ("gmdb", "gmab"))
         benefits = {
             "death": Benefit(death, life, share=0.0 if maturity and not death else 1.0),
@@ -83,6 +83,9 @@ class Claim:
         _check_contract(contract)
         _check_benefits(contract, benefits)
         _check_lock_ins(market, benefits)
+        for benefit in benefits.values():
+            guaranteed = contract.but(death=benefit.guarantee).with_term_on_its_date()
+            contract = contract.but(term=guaranteed.term)
         closed = (
             (name, replace(each, rates=each.rates and life_for(contract, each.rates)))
             for name, each in benefits.items()
