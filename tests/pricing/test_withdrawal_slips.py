@@ -15,7 +15,8 @@ def test_without_interest_no_fee_is_fair(strategy):
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        ({"options": "annual_amount=7%"}, "money, not a share .* enter 7000"),
+        ({"options": "annual_amount=7%"}, "a percentage, but must be an amount"),
+        ({"options": "annual_amount=0.07"}, "money, not a share .* enter 7000"),
         ({"strategy": "10% 20%"}, "percentages"),
         ({"market": "model=MMM; eta=0.05; y0=1e8; rate=0"}, "the limit is 1,500"),
     ],

@@ -203,7 +203,7 @@ def test_a_gmwb_takes_its_terms_from_the_options(options):
 @pytest.mark.parametrize(
     ("rider", "more", "reason"),
     [
-        ("GMIB", {}, "rider 'GMIB' is not known"),
+        ("GMXB", {}, "rider 'GMXB' is not known"),
         (None, {}, "rider must be one word"),
         ("GMWB", {"lapse": 0.02}, "lapse is not 0"),
         ("GMWB", {"rollup": 0.02}, "rollup is not 0"),

@@ -14,7 +14,7 @@ def VA_PORTFOLIO(
     policies: Annotated[
         Cells,
         "The policies with their headings: id, age, term, premium, and any of sex, account, base, "
-        "elapsed, gmdb, gmab, rollup, period, fee, fund_fee, lapse and count.",
+        "elapsed, gmdb, gmab, rollup, fee, lapse, count and the other terms of a contract.",
     ],
     market: Market,
     mortality: Annotated[
@@ -28,7 +28,7 @@ def VA_PORTFOLIO(
         "scenarios=all adds stresses, and output=summary gives the totals and the assumptions.",
     ] = None,
 ) -> Result:
-    """Values each policy of a table, death and maturity benefits together: id, status, contract,
+    """Values each policy of a table, with all its riders together: id, status, contract,
     guarantee, fees, net and delta.
 
     A row that cannot be valued keeps its place, with the reason as its status and no figures.

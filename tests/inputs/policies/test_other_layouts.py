@@ -71,10 +71,48 @@ def test_a_roll_up_reaches_maturity_by_whole_anniversaries():
     assert guarantee == pytest.approx(VA_PUT(120 * 0.8802934158, 100 * 1.05**5, 4.25, MARKET))
 
 
-def test_other_products_are_listed_and_the_funds_explained():
-    book = frame(INFORCE + "".join(f"1,1,M,{name}{TERMS}" for name in ("DBWB", "IBRP", "XX")))
+WITH_WITHDRAWALS = INFORCE.replace("\n", ",gmwbBalance,wbWithdrawalRate\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "terms"),
+    [
+        ("ABRP", "gmab=rollup; gmab_term=4.25; renewal=8; term=30"),
+        (
+            "IBRU",
+            "gmib=rollup; income_interest=5%; rollup=5%; compounding=annual; "
+            "credited=anniversaries",
+        ),
+        ("WBSU", "gmwb=ratchet; balance=60; withdrawal_rate=5%"),
+        ("DBIB", "gmdb=ratchet; gmib=ratchet; income_interest=5%"),
+        (
+            "DBWB",
+            "gmwb=ratchet; balance=60; withdrawal_rate=5%; gmdb=rollup; gmdb_base=60; "
+            "reduction=dollar",
+        ),
+    ],
+)
+def test_the_living_benefits_with_their_funds(name, terms):
+    market = xlva.Funds(0.03, [0.2, 0.1], [0.5])
+    row = f"1,1,M,{name}{TERMS}".replace("\n", ",60,0.05\n")
+    result = xlva.value_portfolio(frame(WITH_WITHDRAWALS + row), market, LAW, "paths=256")
+    ours = xlva.contract(
+        f"{terms}; premium=100; base=100; age=63.5; elapsed=3.75; fee=2.5%; funds=30 90; "
+        f"fund_fees=0.2% 0.6%; paths=256{'' if 'term=' in terms else '; term=4.25'}"
+    )
+    assert result.net[0] == pytest.approx(xlva.value(ours, market, LAW).net, rel=1e-9)
+
+
+def test_an_anniversary_today_is_still_to_come():
+    row = f"1,1,M,MBRU{TERMS}".replace("1/09", "1/06")
+    guarantee = xlva.value_portfolio(frame(INFORCE + row), MARKET, "none", "dates=dmy").guarantee[0]
+    assert guarantee == pytest.approx(VA_PUT(120 * 0.88692043, 100 * 1.05**5, 4, MARKET), rel=1e-4)
+
+
+def test_bad_products_are_listed_and_the_funds_explained():
+    book = frame(INFORCE + "".join(f"1,1,M,{name}{TERMS}" for name in ("DBWB", "XX")))
     result = xlva.value_portfolio(book, MARKET, LAW)
-    for status, reason in zip(result.status, ("withdrawal", "income", "not known"), strict=True):
+    for status, reason in zip(result.status, ("gmwbBalance is blank", "not known"), strict=True):
         assert reason in status
     assert "summed into one index" in result.attrs["notes"][0]
     with pytest.raises(InputError, match="its own fee"):
@@ -83,9 +121,16 @@ def test_other_products_are_listed_and_the_funds_explained():
         figures(book.rename(columns={"FundValue2": "FundVlue2"}))
 
 
-def test_the_published_file(root):
-    path = root.parent / "shared" / "data" / "policies" / "inforce_small.csv"
-    if not path.exists():
+@pytest.mark.slow
+def test_the_published_book(root):
+    folder = root.parent / "shared" / "data" / "policies"
+    if not folder.exists():
         pytest.skip("Gan and Valdez's file is not beside the checkout")
-    result = xlva.value_portfolio(path, MARKET, "male=2581; female=2582")
-    assert ((result.status == "ok") == pd.read_csv(path).productType.isin(PRODUCTS)).all()
+    book, values = (pd.read_csv(folder / f"gan_valdez_971{x}.csv") for x in ("", "_values"))
+    market = (folder / "gan_valdez_market.txt").read_text()
+    result = xlva.value_portfolio(book, market, "male=1699; female=1698", "fee_timing=arrears")
+    fmv = result.guarantee - result.fees * book.riderFee / (book.riderFee + book.baseFee)
+    size = book.filter(like="FundValue").sum(axis=1).clip(lower=book.gbAmt)
+    published = book.merge(values).published
+    assert (result.status == "ok").all()
+    assert ((fmv - published) / size).abs().max() < 0.025
