@@ -20,6 +20,15 @@ def test_table_prints_csv(both, capsys):
     assert "ultimate" in err
 
 
+def test_table_says_what_it_read(tmp_path, capsys):
+    (path := tmp_path / "t.csv").write_text("A1,Tod (per mille)\n65,10\n66,20\n67,")
+    assert main(["table", str(path), "--columns", "A1:age"]) == 0
+    out, err = capsys.readouterr()
+    assert out == "age,qx\n65,0.01\n66,0.02\n"
+    assert "q(x) per 1,000 from column 2 ('Tod (per mille)'), by the ages in column 1" in err
+    assert "for ages 65 to 66.\nCaution: " in err
+
+
 def test_errors_name_the_flags(both, capsys):
     assert main(["table", both]) == 2
     assert "--sex male or female" in capsys.readouterr().err

@@ -74,6 +74,10 @@ def test_par_yields_of_the_newest_or_a_given_date(saved):
         ("term,rate\n0.5,1\n10,3", {"per": 100, "compounding": "annual"}, math.log(1.03)),
         ("term,annually compounded\n0.5,0.01\n10,0.03", {}, math.log(1.03)),
         ("term,EUR,USD\n0.5,0.01,0.01\n10,0.02,0.03", {"currency": "usd"}, 0.03),
+        ("term,forward,zero\n0.5,0.01,0.01\n10,0.04,0.03", {}, 0.03),
+        ("term,Compounded quarterly\n0.5,0.01\n10,0.03", {}, 4 * math.log(1.0075)),
+        ("Nr,LZ,Z1,Z2\n1,0.5,0.01,0\n2,10,0.03,0", {"columns": "LZ:term, Z1:rate"}, 0.03),
+        ("years:,0.5,10\n2024-05-01,1%,3%\n2024-05-02,1%,4%", {"date": "1 May 2024"}, 0.03),
     ],
 )
 def test_terms_and_rates(saved, text, settings, rate):
@@ -89,11 +93,36 @@ def test_terms_and_rates(saved, text, settings, rate):
         ("term,rate (%)\n1,0.03\n2,0.04", "per=1 "),
         ("term,forward\n1,0.03\n2,0.04", "Give zero rates"),
         ("term,EUR,USD\n1,0.01,0.01\n2,0.02,0.03", "EUR, USD"),
+        ("Forward curve,\nterm,EUR\n1,0.03\n2,0.04", "titled 'Forward curve'"),
+        ("Name,A,B\nIRL1,0.9,0.01\nIRL2,1.1,0.02\nIRL5,1.2,0.03", "'IRL1' is not a term"),
     ],
 )
 def test_a_doubtful_zero_curve_is_refused(saved, text, reason):
     with pytest.raises(InputError, match=reason):
         zero_curve(saved(text))
+
+
+def test_freds_names_are_tenors(saved):
+    text = "observation_date,DGS3MO,DGS1,DGS30\n2024-05-01,3,3.1,4.1\n2024-05-02,3,3.12,4.15"
+    assert par_yields(saved(text)) == Curve([0.25, 1, 30], [0.03, 0.0312, 0.0415])
+    with pytest.raises(InputError, match="'IRL3MO' is not a term"):
+        par_yields(saved(text.replace("DGS", "IRL")), per=100)
+
+
+@pytest.mark.parametrize(("sheet", "title"), [("fwd curve", None), ("a", "Forward curve")])
+def test_a_sheet_of_forward_rates_is_refused(tmp_path, sheet, title):
+    book = openpyxl.Workbook()
+    book.active.title = sheet
+    for row in (
+        [None, title],
+        ["Maturity"],
+        ["years:", 1, 2, 5],
+        [date(2024, 5, 1), 3.1, 3.6, 4.4],
+    ):
+        book.active.append(row)
+    book.save(path := tmp_path / "curve.xlsx")
+    with pytest.raises(InputError, match=title or sheet):
+        zero_curve(path, column="2024-05-01", per=100)
 
 
 @pytest.mark.skipif(not REAL.is_dir(), reason="the publishers' files are not at hand")

@@ -1,11 +1,14 @@
 """Ranges that could pass for something else: each is read rightly or refused."""
 
+import math
+
 import pandas as pd
 import pytest
 
 from xlva import Curve, InputError, market, mortality
+from xlva.cautions import Caution, gathering_cautions
 from xlva.inputs.contracts import read_options
-from xlva.inputs.schedules import read_curve, read_lapse
+from xlva.inputs.schedules import caution_if_lapse_by_age, read_curve, read_lapse
 from xlva.tabular.cells import grid
 
 
@@ -84,6 +87,40 @@ def test_units_of_q(heading, unit):
     assert table.q == pytest.approx((5e-4, 6e-4))
 
 
+def test_a_range_honours_the_headings_of_a_file():
+    assert mortality([["Age", "q per mille"], [119, "400.5"], [120, "1,000"]]).q == (0.4005, 1)
+    assert mortality([["Age", "Male mx"], [25, 0.5], [26, 0.5]]).q == (0.4, 0.4)
+    curve = read_curve("rate", [["Term", "Annual effective rate"], [1, 0.05], [10, 0.05]])
+    assert curve.values == pytest.approx([math.log(1.05)] * 2)
+    rows = [["Effective date", "1 May"], ["Term", "Rate"], [1, 0.05], [10, 0.05]]
+    assert read_curve("rate", rows).values == (0.05, 0.05)
+
+
+@pytest.mark.parametrize("heading", ["Persistency", "Monthly lapse", "Surrender charge", "qx"])
+def test_what_is_not_lapse_is_refused(heading):
+    with pytest.raises(InputError, match=heading.lower()):
+        read_lapse([["Year", heading], [1, 0.05], [2, 0.04]])
+
+
+@pytest.mark.parametrize("cells", [["0.5%", 0.6, "0.7%"], [0.005, "0.006%", 0.007]])
+def test_a_column_has_one_unit(cells):
+    rows = list(enumerate(cells, 1))
+    for read in (mortality, read_lapse, lambda rows: read_curve("vol", rows)):
+        with pytest.raises(InputError, match="different units"):
+            read(rows)
+
+
+def test_lapse_rates_in_the_shape_of_the_ages_are_cautioned():
+    ages, rates = grid("age", [[55], [65], [75]]), [[0.01], [0.05], [0.1]]
+    with pytest.warns(Caution, match="one schedule"):
+        caution_if_lapse_by_age(ages, rates)
+    with gathering_cautions() as cautions:
+        caution_if_lapse_by_age(ages, across(rates))
+        caution_if_lapse_by_age(ages, [[1, 0.01], [2, 0.05], [3, 0.1]])
+        caution_if_lapse_by_age(65.0, 0.01)
+    assert not cautions
+
+
 def test_another_columns_unit_is_not_that_of_q():
     rows = [["Age", "qx", "lx"], [None, None, "per 100,000"], [25, 0.05, 1e5], [26, 0.06, 95e3]]
     assert mortality(rows).q == (0.05, 0.06)
@@ -94,11 +131,9 @@ def test_another_columns_unit_is_not_that_of_q():
     [
         ([["Age", "q per mille"], [25, 0.0005], [26, 0.0006]], "decimals already"),
         ([["Age", "q per 100,000"], [64, "987"], [65, "1,234"], [66, "1,345"]], "thousands"),
-        ([["Age", "q per mille"], [119, "400.5"], [120, "1,000"]], "thousands"),
-        ([["Age", "Male mx"], [25, 0.0005], [26, 0.0006]], "central rates"),
-        ([["Age", "\N{MICRO SIGN}(x)"], [25, 0.0005], [26, 0.0006]], "forces"),
+        ([["Age", "\N{MICRO SIGN}(x)"], [25, 0.0005], [26, 0.0006]], "is not q"),
         ([[age, 0.99] for age in range(60, 70)], "survival rates"),
-        ([["Age", "qx", "qy"], [25, 0.002, 0.001], [26, 0.003, 0.002]], "2 columns"),
+        ([["Age", "qx", "qy"], [25, 0.002, 0.001], [26, 0.003, 0.002]], "2 tables"),
         ("Gompertz", "needs m and b"),
     ],
 )

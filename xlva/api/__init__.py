@@ -3,6 +3,8 @@
 Wherever it takes a market or a life, it also takes what a cell would, or a fit.
 """
 
+from collections.abc import Mapping
+
 from xlva.api.arguments import (
     ContractLike,
     LifeLike,
@@ -15,7 +17,7 @@ from xlva.api.arguments import (
 from xlva.calibration import Fit
 from xlva.contracts import Contract
 from xlva.inputs.contracts import contract_of, read_contract_terms
-from xlva.inputs.mortality import load_mortality
+from xlva.inputs.mortality import load_mortality, on_age_basis
 from xlva.inputs.mortality.choosing import Choice
 from xlva.lives import Life
 from xlva.markets import Market
@@ -65,14 +67,19 @@ def mortality(
     column: int | str | None = None,
     per: int | None = None,
     decimal: str | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    age_basis: str | None = None,
 ) -> Life:
     """A life from a file, an SOA table's number or name, settings, "none", or rows of ages and q.
 
     `sex`, `year` and `column` pick one of several tables. `per` (such as 1000) and `decimal`
-    ("point" or "comma") say how a file's numbers are written, where it leaves that open.
+    ("point" or "comma") say how a file's numbers are written, where it leaves that open. `columns`
+    says what headings mean, as in "ALTER:age, TOD:qx". With `age_basis`, "nearest" or "last"
+    birthday, a table's rates run by policy year from the age at issue.
 
     >>> mortality("2012 IAM Basic Male").survival(65, 1)
     0.990993
     """
     given = life_of(source) if isinstance(source, Fit) else source
-    return load_mortality(given, Choice.of(sex, year, column, per, decimal))
+    life = load_mortality(given, Choice.of(sex, year, column, per, decimal, columns))
+    return on_age_basis(life, age_basis) if age_basis else life

@@ -1,6 +1,7 @@
 """Interest rate curves from files."""
 
 import datetime
+from collections.abc import Mapping
 
 from xlva.inputs.market_data.curve_files import Reading, read_par_yields, read_zero_curve
 from xlva.markets import Curve
@@ -19,13 +20,15 @@ def zero_curve(
     per: int | None = None,
     dates: str | None = None,
     decimal: str | None = None,
+    columns: str | Mapping[str, str] | None = None,
 ) -> Curve:
     """Continuously compounded zero rates from a file, ready to be a market's `rate`.
 
     `currency` is a currency or country of EIOPA's workbook. Other files hold terms and rates, whose
-    `compounding` is "continuous", "annual" or "semiannual".
+    `compounding` is "continuous", "annual", "semiannual", "quarterly" or "monthly". `columns`
+    says what headings mean, as in "LAUFZEIT:term, ZINS:rate".
     """
-    reading = Reading(currency or column, date, sheet, per, dates, decimal)
+    reading = Reading(currency or column, date, sheet, per, dates, decimal, columns)
     return read_zero_curve(path, reading, compounding, adjusted=volatility_adjustment)
 
 
@@ -38,9 +41,10 @@ def par_yields(
     per: int | None = None,
     dates: str | None = None,
     decimal: str | None = None,
+    columns: str | Mapping[str, str] | None = None,
 ) -> Curve:
     """Par yields as decimals, from the US Treasury's daily file or a file of terms and yields.
 
     `date` is by default the newest. These are not zero rates: `fit_curve` makes those from them.
     """
-    return read_par_yields(path, Reading(column, date, sheet, per, dates, decimal))
+    return read_par_yields(path, Reading(column, date, sheet, per, dates, decimal, columns))

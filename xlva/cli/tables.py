@@ -5,14 +5,16 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
+from xlva.cautions import gathering_cautions
 from xlva.cli.options import AddCommand
 from xlva.errors import InputError
 from xlva.inputs.mortality import load_mortality, soa
 from xlva.inputs.mortality.choosing import Choice
 from xlva.inputs.mortality.sources import is_file
 from xlva.inputs.mortality.xtbml import IMPROVEMENT, MORTALITY
-from xlva.lives import Table
+from xlva.lives import Life, Table
 
 _CHOICES = {
     "sex": ("male|female", "which sex, where there are several"),
@@ -31,6 +33,7 @@ def add_commands(command: AddCommand) -> None:
     table = command("table", "print a mortality table as CSV of age,qx")
     table.add_argument("source", metavar="FILE|NAME", help="a file, or an SOA name or number")
     add_choices(table)
+    table.add_argument("--columns", metavar="THEIRS:OURS", help='such as "ALTER:age, TOD:qx"')
     table.set_defaults(run=_table)
 
 
@@ -55,12 +58,24 @@ def choosing(options: Namespace) -> Iterator[Choice]:
 
 
 def _table(options: Namespace) -> None:
-    with choosing(options) as choice:
-        life = load_mortality(options.source, choice)
+    with choosing(options) as choice, gathering_cautions() as cautions:
+        named = Choice.of(columns=options.columns).columns
+        life = load_mortality(options.source, replace(choice, columns=named))
     ages, q = life.rates()
     print("age,qx", *(f"{x:g},{rate:.15g}" for x, rate in zip(ages, q, strict=True)), sep="\n")
-    if isinstance(life, Table) and life.select:
-        print("These are the ultimate rates. The table has select rates too.", file=sys.stderr)
+    for line in (*_what_was_read(life), *(f"Caution: {text}" for text in cautions)):
+        print(line, file=sys.stderr)
+
+
+def _what_was_read(life: Life) -> Iterator[str]:
+    if not isinstance(life, Table):
+        return
+    yield f"Read {life.name}: {life.source}, for ages {life.first_age} to {life.last_age}."
+    if life.select:
+        yield (
+            "These are the ultimate rates. The table has select rates too, by age "
+            f"{life.age_basis} birthday at issue."
+        )
 
 
 def _search(options: Namespace) -> None:

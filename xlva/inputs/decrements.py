@@ -6,7 +6,7 @@ from xlva.contracts import EXIT_RATE, GUARANTEES, Guarantee
 from xlva.contracts.guarantees import guarantee_of
 from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.contracts import read_policy
-from xlva.inputs.mortality import read_mortality
+from xlva.inputs.mortality import read_any_cause
 from xlva.inputs.settings import Settings
 from xlva.lives import ConstantForce, Life
 from xlva.tabular.cells import Cell, Cells, Rows, as_number, filled, is_default, key, rows_of
@@ -52,7 +52,7 @@ def read_rates(source: Cells) -> Life:
     """Any mortality, or one annual probability for all ages. SOA tables' numbers are whole."""
     chance = as_number(float(source) if type(source) is int else source)
     if chance is None or (chance > 1 and chance.is_integer() and "%" not in str(source)):
-        return read_mortality(source)
+        return read_any_cause(source)
     EXIT_RATE.check_one("rates", chance)
     return ConstantForce(-math.log1p(-chance))
 

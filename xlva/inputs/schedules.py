@@ -2,9 +2,14 @@
 
 import re
 
+import numpy as np
+
+from xlva.cautions import caution
 from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.market_data.curve_files import VOLATILITIES, ZERO_RATES, range_curve
 from xlva.inputs.settings import number_list, number_or_curve
 from xlva.markets import Curve
+from xlva.numerics.arrays import Values
 from xlva.tabular.caching import cached_by_value
 from xlva.tabular.cells import (
     Cell,
@@ -12,7 +17,6 @@ from xlva.tabular.cells import (
     Rows,
     across,
     as_number,
-    as_tenor,
     filled,
     is_default,
     key,
@@ -22,11 +26,11 @@ from xlva.tabular.cells import (
 from xlva.tabular.series import Column, columns, heads_labels, only_column
 
 _POLICY_YEAR = re.compile(r"(?:year\s*)?(\d{1,3})\s*\+?", re.IGNORECASE)
-# Headings of what could pass for a curve's values, and what is wanted instead.
-_OTHER_CURVES = {
-    "rate": (r"\b(forwards?|fwd|discount factors?|df|par|prices?)\b", "zero rates"),
-    "vol": (r"\b(implied|variances?)\b", "instantaneous volatilities"),
-}
+_NOT_LAPSE = re.compile(
+    r"persist|retention|renewal|in.force|cumulative|monthly|quarterly|per (month|quarter)"
+    r"|charge|penalt|mortality|\bqx\b|multipl|factor"
+)
+_LAPSE_HEADING = re.compile(r"laps|surrender|withdraw|storno|rachat|exit|rate|annual|%|^wx?$")
 _NO_RATE = {"", "na", "nil", "none", "zero", "tbc", "tbd"}
 
 
@@ -41,9 +45,7 @@ def read_curve(name: str, cells: Cells) -> float | Curve:
             return number_or_curve(
                 name, [cell.removeprefix(f"{name}=") if isinstance(cell, str) else cell]
             )
-        column = only_column(columns(rows, as_tenor, "term"), name)
-        _check_curve(name, column)
-        return Curve(*zip(*column.points(name, "term"), strict=True))
+        return range_curve(rows, VOLATILITIES if name == "vol" else ZERO_RATES)
 
 
 @cached_by_value
@@ -56,31 +58,51 @@ def read_lapse(cells: Cells) -> tuple[float, ...]:
         return number_list("lapse", rows[0])
     with naming("lapse"):
         used = filled(rows)
-        if len(used) > 1 and len(used[0]) > 1 and _has_policy_years(used):
+        if has_years := len(used) > 1 and len(used[0]) > 1 and _has_policy_years(used):
             column = only_column(columns(used, _policy_year, "policy year"), "lapse rates")
         else:
             column = _unlabelled(rows)
+        _check_heading(column)
         column.check_unit(least=1)
         years, rates = zip(*column.points("lapse", "policy year"), strict=True)
+        if max(rates) > 1:
+            raise InputError(
+                f"lapse has a rate of {max(rates):g} under {short_repr(column.heading)}, which is "
+                'above 100%. Give decimals, or head the rates "Lapse (%)".'
+            )
         for expected, year in enumerate(years, 1):
             if year != expected:
                 raise InputError(
-                    f"lapse has policy year {year:g} where {expected} should be. "
+                    f"lapse has policy year {year:g} where policy year {expected} should be. "
                     "Give a rate for each year from 1."
                 )
+        if has_years and max(column.labels) > years[-1]:
+            caution(
+                f"lapse has no rate for policy year {years[-1] + 1:g}, so that of year "
+                f"{years[-1]:g} continues."
+            )
         return rates
 
 
-def _check_curve(name: str, column: Column) -> None:
-    other, wanted = _OTHER_CURVES.get(name, ("", ""))
-    if other and re.search(other, column.heading.lower()):
-        raise InputError(f"The column is headed {short_repr(column.heading)}. Give {wanted}.")
-    if max(column.labels) < 0.5 and not column.heading:
-        raise InputError(
-            f"The longest term would be {max(column.labels):g} years. Put the terms, in years, "
-            "before the values, or head the two columns Term and Value."
+def caution_if_lapse_by_age(age: Values, lapse: Cells) -> None:
+    """Rates in the very shape of the ages look like a rate for each, but are one schedule."""
+    rows = rows_of("lapse", lapse) if np.size(age) > 1 else ((),)
+    if np.shape(age) == (len(rows), len(rows[0])) and len(set(read_lapse(lapse))) > 1:
+        caution(
+            "lapse has as many cells as age, but is read as one schedule by policy year for every "
+            "age. For a rate for each age, use a formula for each; for a schedule, put the policy "
+            "years beside the rates."
         )
-    column.check_unit(least=0.5)
+
+
+def _check_heading(column: Column) -> None:
+    heading = column.heading.lower()
+    titles = "" if _LAPSE_HEADING.search(heading.replace("rate", "")) else column.notes.lower()
+    if other := _NOT_LAPSE.search(heading) or re.search(r"persistency|monthly (laps|rate)", titles):
+        raise InputError(
+            f"The rates are headed or titled {short_repr(other.string)}. Give the annual "
+            'probabilities of lapse, headed "Lapse".'
+        )
 
 
 def _policy_year(cell: Cell) -> float | None:
@@ -114,5 +136,11 @@ def _unlabelled(rows: Rows) -> Column:
     while first and _stands_for_a_rate(line[first - 1]):
         first -= 1
     heading = " ".join(cell for cell in line[:first] if isinstance(cell, str))
+    *_, nearest = None, *(cell for cell in line[:first] if cell is not None)
+    if nearest and not _LAPSE_HEADING.search(str(nearest).lower()):
+        caution(
+            f"lapse takes {short_repr(nearest)} for a heading, and the cell after it for policy "
+            'year 1. Head the rates "Lapse" if that is right.'
+        )
     years = tuple(map(float, range(1, len(line) - first + 1)))
     return Column(heading, "", years, line[first:])

@@ -44,7 +44,13 @@ def is_money(cell: object) -> bool:
 
 def has_unit(cell: object) -> bool:
     """Whether the cell is text that ends in per cent, per mille or basis points."""
-    return isinstance(cell, str) and in_ascii(cell).lower().endswith(tuple(_EXPONENTS))
+    return own_unit(cell) > 1
+
+
+def own_unit(cell: object) -> int:
+    """100 for text that ends in %, and so on. It is 1 for any other cell."""
+    text = in_ascii(cell).lower() if isinstance(cell, str) else ""
+    return next((10**-power for sign, power in _EXPONENTS.items() if text.endswith(sign)), 1)
 
 
 def _without_currency(text: str) -> str:

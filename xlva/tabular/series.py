@@ -1,13 +1,20 @@
 """Finds labels (ages, terms, years) and their values in a range, however it is laid out."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 
 from xlva.errors import InputError, short_repr
-from xlva.tabular.cells import Cell, Rows, across, amount, as_number, filled, key, number
+from xlva.tabular.cells import Cell, Rows, across, as_number, filled, key, number
+from xlva.tabular.dates import is_written_date
+from xlva.tabular.files import read_numbers
 from xlva.tabular.numerals import has_unit as has_unit
+from xlva.tabular.numerals import own_unit
+from xlva.tabular.text import text_of
 
 MOST_SERIES_CELLS = 500_000
 
@@ -24,7 +31,6 @@ _UNIT_WORDS = {
     2: rf"{_ALONE}(%|per ?cent)|prozent|\bpct\b|per[ _-]hundred",
 }
 _LABEL_HEADINGS = {
-    "age": ("age",),
     "term": ("term", "maturity", "tenor"),
     "policy year": ("policyyear", "year", "duration"),
 }
@@ -60,21 +66,16 @@ class Column:
     def points(self, what: str, label_name: str) -> list[tuple[float, float]]:
         """Labels and values, rising by label. Labels at either end may have no value yet."""
         pairs = sorted(zip(self.labels, self.cells, strict=True), key=lambda pair: pair[0])
-        given = [i for i, (_, cell) in enumerate(pairs) if cell is not None]
-        pairs = pairs[given[0] : given[-1] + 1]
         for (label, _), (following, _) in pairwise(pairs):
             if label == following:
                 raise InputError(f"{label_name} {label:g} is there twice. Keep one of them.")
-        unit = self.unit
-        # 1,234 may well be thousands per 100,000, or as the only comma in a column per mille.
-        commas = [cell for cell in self.cells if isinstance(cell, str) and "," in cell]
-        unsure = self.cells if unit > 1000 else commas if unit > 1 and len(commas) == 1 else ()
-        points = []
-        for label, cell in pairs:
-            read = amount if isinstance(cell, str) and cell in unsure else number
-            value = read(f"{what} at {label_name} {label:g}", cell)
-            points.append((label, value if has_unit(cell) else value / unit))
-        return points
+        given = [i for i, (_, cell) in enumerate(pairs) if cell is not None]
+        labels, cells = zip(*pairs[given[0] : given[-1] + 1], strict=True)
+        numbers = [
+            number(f"{what} at {label_name} {label:g}", cell)
+            for label, cell in zip(labels, cells, strict=True)
+        ]
+        return list(zip(labels, as_decimals(cells, numbers, self.unit), strict=True))
 
     def check_unit(self, least: float) -> None:
         """A cell formatted as 2% holds 0.02, so a heading with % need not mean hundredths."""
@@ -93,13 +94,49 @@ def unit_of(*texts: str) -> int:
     return next(units, 1)
 
 
-def least_top_rate(unit: int, oldest: float) -> float:
-    """No table has q below 1 per mille at 70, 0.1 at 40, or 0.02 at all."""
-    return 1 if unit == 100 or oldest >= 70 else 0.1 if oldest >= 40 else 0.02
+def column_numbers(
+    name: str, cells: Sequence[Cell], decimal: str | None, in_cells: bool
+) -> list[float]:
+    """The numbers of cells of which none is missing. A range `in_cells` has no `decimal` to add."""
+    try:
+        return [x for x in read_numbers(name, cells, decimal) if x is not None]
+    except InputError as error:
+        problem, asks_for_mark, _ = str(error).partition("Add decimal=")
+        if in_cells and asks_for_mark:
+            raise InputError(f"{problem}Enter it as a number, not as text.") from None
+        raise
+
+
+def as_decimals(cells: Sequence[Cell], numbers: Sequence[float], unit: int) -> list[float]:
+    """The `numbers` of a column whose unit is `unit`, though a cell may have a sign of its own.
+
+    A cell is refused if it would be nearer to its neighbour had it the neighbour's unit.
+
+    >>> as_decimals(["1.2%", 13.5], [0.012, 13.5], 1000)
+    [0.012, 0.0135]
+    """
+    signs = list(map(own_unit, cells))
+    # In decimal, so that 11.45 per mille is exactly the float 0.01145.
+    values = [
+        x if sign > 1 or unit == 1 else float(Decimal(repr(x)) / unit)
+        for x, sign in zip(numbers, signs, strict=True)
+    ]
+    units = [sign if sign > 1 else unit for sign in signs]
+    for i in range(1, len(values)):
+        before, now = abs(values[i - 1]), abs(values[i])
+        closes_the_column = now == 1 and i == len(values) - 1
+        if units[i] == units[i - 1] or not before or not now or closes_the_column:
+            continue
+        if math.log(before / now) / math.log(units[i] / units[i - 1]) > 0.5:
+            raise InputError(
+                f"{short_repr(cells[i - 1])} and {short_repr(cells[i])} follow each other but are "
+                "in different units. Write the whole column in one unit."
+            )
+    return values
 
 
 def heads_labels(cell: Cell, label_name: str) -> bool:
-    return key(str(cell)) in _LABEL_HEADINGS[label_name]
+    return key(str(cell).partition("(")[0]) in _LABEL_HEADINGS[label_name]
 
 
 def columns(rows: Rows, label: Label, label_name: str) -> list[Column]:
@@ -117,13 +154,32 @@ def columns(rows: Rows, label: Label, label_name: str) -> list[Column]:
             or heads_labels(layout.rows[layout.data[0]][0], label_name)
         )
     ):
+        texts = [x for row in rows[:20] for x in row if isinstance(x, str) and label(x) is None]
+        listed = ", ".join(short_repr(x) for x in texts[:8] if as_number(x) is None)
         raise InputError(
-            f"The range needs two columns (or rows): each {label_name}, and its value beside it."
+            f"No {label_name}s with values were found{f' among {listed}' if listed else ''}. "
+            f"Give two columns (or rows): each {label_name}, and its value beside it."
         )
+    _check_labels(layout, label_name)
+    return [_column(layout, other, label_name) for other in layout.value_columns]
+
+
+def _check_labels(layout: "_Layout", label_name: str) -> None:
     heading = " ".join(layout.above(layout.position)[-1:])
     if _NOT_YEARS.search(heading) and "year" not in heading.lower():
         raise InputError(f"The {label_name}s are headed {short_repr(heading)}. Give them in years.")
-    return [_column(layout, other, label_name) for other in layout.value_columns]
+    if heads_labels(heading, label_name) or "year" in heading.lower():
+        return
+    # Where the true labels cannot be read, the first values must not be taken for them.
+    for j in range(layout.position):
+        unread = [layout.rows[i][j] for i in layout.data]
+        if all(
+            isinstance(x, str) and re.search(r"\d", x) and not is_written_date(x) for x in unread
+        ):
+            raise InputError(
+                f"{short_repr(unread[0])} is not a {label_name}. Enter each {label_name} in years, "
+                f"or head the right column {label_name.title()}."
+            )
 
 
 @dataclass(frozen=True)
@@ -139,7 +195,11 @@ class _Layout:
 
     def above(self, column: int) -> list[str]:
         """What is written over a column's numbers."""
-        return [str(row[column]) for row in self.rows[: self.data[0]] if row[column] is not None]
+        return [
+            _heading_text(row[column])
+            for row in self.rows[: self.data[0]]
+            if row[column] is not None
+        ]
 
     def fit(self) -> tuple[bool, int, int, int]:
         headed = bool(self.data) and all(
@@ -194,6 +254,10 @@ def _column(layout: _Layout, other: int, label_name: str) -> Column:
             theirs = layout.value_columns if header < i < first else ()
             notes += [x for j, x in enumerate(row) if isinstance(x, str) and j not in theirs]
     return Column(above[-1] if above else "", " | ".join(notes), *zip(*points, strict=True))
+
+
+def _heading_text(cell: Cell) -> str:
+    return f"{cell:%Y-%m-%d}" if isinstance(cell, date) else text_of(cell)
 
 
 def _is_heading(value: float) -> bool:

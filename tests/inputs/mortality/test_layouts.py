@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,19 @@ FIXED = """Utopia, Life tables (period 1x1), Females\tLast modified: 01 Jan 2021
   2019     66   0.0202  0.0200   99000   98010
   2019     67   0.0408  0.0400   97020   95080
 """
+EUROSTAT = "freq,indic_de,sex,age,geo\\TIME_PERIOD\t2021 \t2022 \n" + "".join(
+    f"A,{name},{sex},Y{age},{land}\t: \t{rate * factor * more * other:.6g} {flag}\n"
+    for name, factor in (("DEATHRATE", 1.01), ("LIFEXP", 900), ("PROBDEATH", 1))
+    for sex, more in (("F", 1), ("M", 2), ("T", 1.5))
+    for age, rate in enumerate(Q, 65)
+    for land, other, flag in (("DE", 1, "p" * (age == 67)), ("FR", 3, ""))
+)
+BY_OBSERVATION = "DATAFLOW,indic_de,sex,age,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG\n" + "".join(
+    f"ESTAT:X(1.0),PROBDEATH,{sex},Y{age},DE,{year},{rate * more * later},{'e' * (age == 65)}\n"
+    for sex, more in (("F", 1), ("M", 2))
+    for age, rate in enumerate(Q, 65)
+    for year, later in ((2021, 3), (2022, 1))
+)
 
 
 @pytest.fixture
@@ -94,8 +108,25 @@ def read(tmp_path):
         (STACKED, {"sex": "female", "year": 2020}),
         (TWO_HEADINGS, {"sex": "female", "column": "non-smoker"}),
         (FIXED, {"sex": "female", "year": 2019}),
+        pytest.param(EUROSTAT, {"sex": "female", "year": 2022, "column": "DE"}, id="eurostat"),
+        pytest.param(BY_OBSERVATION, {"sex": "female", "year": 2022}, id="observations"),
+        ("Age,qx,,Age,qx\n65,0.01,,67,0.04\n66,0.02,,,", {}),
+        ("Age,qx\n65,0.01\n66,0.02*\n67,0.04 e", {}),
+        ("Age,qx\n\uff16\uff15,\uff10.\uff10\uff11\n66,0.02\n67,0.04", {}),
+        ("Age,Monthly qx,qx\n65,.001,.01\n66,.002,.02\n67,.003,.04", {}),
+        ("Age from,Age to,qx\n65,66,.01\n66,67,.02\n67,68,.04", {}),
+        ("Quarterly report\nAge,qx\n65,.01\n66,.02\n67,.04\n\nInterest,0.03", {}),
+        ("age,male,qx\n65,0,.1\n66,0,.2\n67,0,.3\n65,1,.01\n66,1,.02\n67,1,.04", {"sex": "male"}),
+        (
+            "Table A,,,,Table A Unisex\nage,qx2001,qy2001,,qu2001\n"
+            "65,.1,.01,,.05\n66,.2,.02,,.1\n67,.3,.04,,.2",
+            {"sex": "female"},
+        ),
+        ("N,IKA2,TOD,X1\n1,65,.01,.1\n2,66,.02,.2\n3,67,.04,.3", {"columns": "IKA2:age, TOD:qx"}),
+        ("Age,A (%),B\n65,1,.1\n66,2,.2\n67,4,.3", {"columns": {"A (%)": "qx", "B": "ignore"}}),
     ],
 )
+@pytest.mark.filterwarnings("ignore::xlva.Caution")
 def test_layouts_give_one_table(read, text, choice):
     table = read(text, **choice)
     assert table.first_age == 65
@@ -150,11 +181,43 @@ def test_sheets_name_periods_and_sexes(tmp_path):
         ("Age,Rate\n" + "".join(f"{x},{1 / x}\n" for x in range(60, 70)), {}, "fall with age"),
         ("Issue age,1,2,Ultimate\n65,.1,.2,.3\n66,.2,.3,.4", {"column": 4}, "age at issue"),
         ("1,65,.1\n2,66,.2\n3,67,.3", {}, "Two columns could be the ages"),
+        ("Age,Monthly qx\n60,.000667\n61,.000733", {}, "Monthly qx"),
+        ("Monthly mortality rates\nAge,qx\n60,.000667\n61,.000733", {}, "monthly"),
+        ("Age,5qx\n60,.04\n61,.05", {}, "5qx"),
+        ("Age (months),qx\n60,.04\n61,.05", {}, "in years"),
+        ("Age,Survival probability\n60,1\n61,.992\n62,.98327", {}, "Head it lx"),
+        ("Age,Survival rate\n60,.992\n61,.98327\n62,.97375", {}, "Head it lx"),
+        ("Age,qx,px\n60,.01,.95\n61,.02,.94", {}, "does not agree with the column 'px'"),
+        ("Age,qx,mx\n60,tbc,.01\n61,tbc,.02", {}, "'tbc' at age 60"),
+        ("Age,q\n65,.1\n66,.2", {"columns": "TOD:qx"}, "'TOD', which heads no column"),
     ],
 )
 def test_what_is_unclear_is_refused(read, text, choice, reason):
     with pytest.raises(InputError, match=f"table.csv: .*{reason}"):
         read(text, **choice)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("Age,qx\n65,.01\n66,.02\n67,NA", "no value at age 67, so .* ends at age 66"),
+        ("Age,qx\n65,.01\n66,.02 e", "'.02 e' at age 66"),
+        ("Age,qx,lx\n65,.01,1000\n66,.02,900\n67,.03,800", "does not agree with the column 'lx'"),
+    ],
+)
+def test_what_is_left_out_is_named(read, text, note):
+    with pytest.warns(xlva.Caution, match=note):
+        assert read(text).q[:2] == (0.01, 0.02)
+
+
+@pytest.mark.parametrize("headings", ["0,1,2,3", "B,A,C,G", "3,3,x1,x2", ",,,"])
+def test_each_column_on_offer_is_the_one_that_it_picks(read, headings):
+    text = f"Age,{headings}\n60,.01,.02,.03,.04\n61,.1,.2,.3,.4"
+    with pytest.raises(InputError) as refusal:
+        read(text)
+    offers = re.split(", | or ", str(refusal.value).partition("column= ")[2])
+    picked = [read(text, column=offer.split()[0].strip("'.")).q[0] for offer in offers]
+    assert picked == [0.01, 0.02, 0.03, 0.04]
 
 
 def test_ages_by_years_as_a_matrix(tmp_path):

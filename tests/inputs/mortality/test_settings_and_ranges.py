@@ -32,6 +32,8 @@ LAYOUTS = {
     "per 100,000": [["Age", "q per 100,000"], [70, 1200], [71, 1350], [72, 1500]],
     "life table": [["x", "lx", "qx"], *([age, 9e4 - 999 * age, q] for age, q in ROWS)],
     "numbered rows": [["No", "Age", "qx"], *([i, *row] for i, row in enumerate(ROWS, 1))],
+    "p": [["Age", "px"], *([age, round(1 - q, 4)] for age, q in ROWS)],
+    "men": [["Age", "M"], *ROWS],
     "q first": [["qx", "Age"], *(row[::-1] for row in ROWS)],
 }
 
@@ -48,6 +50,41 @@ def test_a_table_of_two_ages(turn):
     assert mortality(turn(ROWS[:2])).q == (0.012, 0.0135)
 
 
+@pytest.mark.parametrize(
+    ("heading", "values", "advised", "first"),
+    [
+        ("q", [12, 13.5], "q per mille", 0.012),
+        ("q", [1.2, 1.35], "q (%)", 0.012),
+        ("q (%)", [0.012, 0.0135], "q (decimal)", 0.012),
+        ("Rate", [0.2] * 20, "q (decimal)", 0.2),
+    ],
+)
+def test_the_advice_for_a_range_is_a_heading_that_works(heading, values, advised, first):
+    rows = list(enumerate(values, 30))
+    with pytest.raises(InputError) as refusal:
+        mortality([("Age", heading), *rows])
+    assert f'"{advised}"' in str(refusal.value)
+    assert "per=" not in str(refusal.value)
+    assert mortality([("Age", advised), *rows]).q[0] == first
+
+
+def test_rows_take_the_choices_of_a_file():
+    rows = [["Age", "Men", "Women"], *([age, 9, q] for age, q in PER_MILLE)]
+    assert mortality(rows, sex="female", per=1000) == mortality(ROWS)
+
+
+def test_one_age_and_spare_ages():
+    assert mortality([[70, 0.012]]).q == (0.012,)
+    assert mortality([[70, 0], [71, 1]]).q == (0, 1)
+    with pytest.warns(xlva.Caution, match="no value at age 73 to 74, so .* ends at age 72"):
+        mortality([*ROWS, [73, None], [74, None]])
+
+
+def test_settings_may_follow_a_bare_table():
+    assert mortality("3123; column=2") == mortality(3123, column=2)
+    assert mortality("2012 IAM Basic; sex=female") == mortality(2582)
+
+
 def test_a_data_frame():
     assert mortality(pd.DataFrame(ROWS, columns=["age", "q"])) == mortality(ROWS)
 
@@ -57,20 +94,21 @@ def test_a_data_frame():
     ("rows", "reason"),
     [
         ([*ROWS, [74, 0.02]], "age 73 is missing"),
-        ([*ROWS, [71, 0.02]], "age 71 is there twice"),
-        ([ROWS[0], [71, None], ROWS[2], [73, 0.02]], "q at age 71 is blank"),
-        ([*ROWS, [73, "n/a"]], "q at age 73"),
+        ([*ROWS, [71, 0.02]], "Age 71 is there twice"),
+        ([ROWS[0], [71, None], ROWS[2], [73, 0.02]], "Age 71 has no value"),
+        ([*ROWS, [73, "n/a"]], "'n/a' at age 73"),
         ([*ROWS, [None, 0.02]], "age beside the value 0.02 is blank"),
         ([["6g", 0.01], *ROWS], "'6g'"),
         ([*ROWS, [73, "#N/A"]], "#N/A"),
         ([*ROWS, [73, -0.01]], "age 73 is -0.01"),
-        ([[age + 0.5, q] for age, q in ROWS], "whole age"),
+        ([[age + 0.5, q] for age, q in ROWS], "No table by age"),
         (PER_MILLE, "per mille"),
         ([["Age", "q (%)"], *ROWS], "decimals already"),
         ([["Age", "q per mille"], *ROWS], "decimals already"),
-        ([["Age", "px"], *([age, 1 - q] for age, q in ROWS)], "survival rates"),
-        ([["Age", "Male", "Female"], *([*row, 0.01] for row in ROWS)], "'Male', 'Female'"),
-        ([["Id", "Attained", "qx"], *([i, *row] for i, row in enumerate(ROWS))], "2 columns"),
+        ([["Age", "Lapse rate"], *ROWS], "'lapse', not mortality"),
+        ([["Age", "Monthly qx"], *ROWS], "Monthly qx"),
+        ([["Age", "Male", "Female"], *([*row, 0.01] for row in ROWS)], "'Male' or 'Female'"),
+        ([["Key", "Attained", "qx"], *([i, *row] for i, row in enumerate(ROWS))], "Two columns"),
         ([[q] for _, q in ROWS], "two columns"),
     ],
 )

@@ -6,9 +6,8 @@ from pathlib import Path
 from xlva.errors import InputError, naming, unknown
 from xlva.inputs.models import build, setting_names
 from xlva.inputs.mortality.choosing import NO_CHOICE, Choice, matching, pick
-from xlva.inputs.mortality.ranges import table_from_range
 from xlva.inputs.mortality.soa import soa_scale, soa_table, soa_tables
-from xlva.inputs.mortality.sources import file_table, file_tables, is_file, named_table
+from xlva.inputs.mortality.sources import file_table, file_tables, is_file, named_table, range_table
 from xlva.inputs.mortality.words import FEMALE, MALE
 from xlva.inputs.settings import Settings
 from xlva.lives import (
@@ -48,9 +47,19 @@ MORTALITY_SETTINGS = (
 
 @cached_by_value
 def read_mortality(cells: Cells) -> Life:
+    return _read(cells, Choice(in_cells=True))
+
+
+def read_any_cause(cells: Cells) -> Life:
+    """As `read_mortality`, but a range may hold rates of lapse, retirement or the like."""
+    return _read(cells, Choice(in_cells=True, any_cause=True))
+
+
+def _read(cells: Cells, choice: Choice) -> Life:
     if isinstance(cells, Life):
         return cells
-    rows = filled(rows_of("mortality", with_index(cells)))
+    given = rows_of("mortality", with_index(cells))
+    rows = filled(given)
     if not rows or rows == ((0.0,),):
         raise InputError(
             "mortality is blank. Give a range of ages and q, an SOA table's number or name, "
@@ -58,15 +67,14 @@ def read_mortality(cells: Cells) -> Life:
         )
     with naming("mortality"):
         if _holds_settings(rows):
-            settings = Settings(rows, MORTALITY_SETTINGS)
+            settings = Settings(_with_table_named(rows), MORTALITY_SETTINGS)
             return _table(settings) if "table" in settings else _law(settings)
         if len(rows) > 1 or len(rows[0]) > 1:
-            return table_from_range(rows)
+            return range_table(given, choice)
         spelled = key(str(rows[0][0]))
         if spelled in map(key, LAWS):
-            return _law(
-                Settings((("law", spelled),), MORTALITY_SETTINGS)
-            )  # Which names what the law needs
+            # The error then names what the law needs.
+            return _law(Settings((("law", spelled),), MORTALITY_SETTINGS))
         return NoMortality() if spelled == "none" else soa_table(rows[0][0])
 
 
@@ -76,12 +84,16 @@ def load_mortality(source: Cells, choice: Choice = NO_CHOICE) -> Life:
         return file_table(source, choice)
     if choice == NO_CHOICE:
         return read_mortality(source)
-    if not isinstance(source, str | int | float) or "=" in str(source):
+    if isinstance(source, str | int | float) and "=" not in str(source):
+        return soa_table(str(source), choice)
+    rows = () if isinstance(source, Life) else rows_of("mortality", with_index(source))
+    if not filled(rows) or _holds_settings(filled(rows)):
         raise InputError(
-            "sex, year, column, per and decimal apply to a file or an SOA table's name or number. "
-            "Leave them out."
+            "sex, year, column, columns, per and decimal apply to a file, to rows of ages and q, "
+            "or to an SOA table's name or number. Leave them out."
         )
-    return soa_table(str(source), choice)
+    with naming("mortality"):
+        return range_table(rows, choice)
 
 
 def tables_by_sex(source: str, choice: Choice) -> dict[str, Table]:
@@ -118,6 +130,14 @@ def _holds_settings(rows: Rows) -> bool:
     named = any(key(str(cell).partition("=")[0]) in ("law", "table") for cell in edge)
     numbers = [[as_number(cell) is not None for cell in row] for row in rows]
     return named and (max(map(sum, numbers)) < 2 or sum(map(any, numbers)) < 2)
+
+
+def _with_table_named(rows: Rows) -> Rows:
+    """Settings may follow a table's bare number or name, as in "3123; column=2"."""
+    first, *others = str(rows[0][0]).split(";")
+    is_bare = len(rows) == 1 == len(rows[0]) and others and first.strip() and "=" not in first
+    name = "law" if key(first) in map(key, LAWS) else "table"
+    return ((f"{name}={rows[0][0]}",),) if is_bare else rows
 
 
 def _law(settings: Settings) -> Life:

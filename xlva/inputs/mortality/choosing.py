@@ -4,8 +4,18 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from xlva.cautions import caution
 from xlva.errors import InputError, short_repr, unknown
-from xlva.inputs.mortality.words import BOTH, FEMALE, MALE, Period, period_of, sex_of
+from xlva.inputs.mortality.words import (
+    BOTH,
+    FEMALE,
+    MALE,
+    Period,
+    is_known_heading,
+    period_of,
+    sex_of,
+)
+from xlva.inputs.renaming import ColumnNames, column_names
 from xlva.lives import Table
 from xlva.tabular.cells import choose, number
 from xlva.tabular.files.numbers import DECIMALS
@@ -23,6 +33,15 @@ class Choice:
     column: str | None = None
     per: float | None = None
     decimal: str | None = None
+    columns: ColumnNames = ()
+    # The table is a range, beside which a formula cannot give these settings.
+    in_cells: bool = False
+    # The rates may be of lapse, retirement or any other cause of leaving.
+    any_cause: bool = False
+
+    def advice(self, with_settings: str, in_cells: str) -> str:
+        """The remedy that this user can follow."""
+        return in_cells if self.in_cells else with_settings
 
     @classmethod
     def of(
@@ -32,6 +51,7 @@ class Choice:
         column: object = None,
         per: object = None,
         decimal: object = None,
+        columns: object = None,
     ) -> "Choice":
         """From values as users type them."""
         sex, year, column, per, decimal = (
@@ -47,7 +67,10 @@ class Choice:
         if unit is not None and unit not in (1, 100, 1000, 10_000, 100_000, 1_000_000):
             raise InputError(f"per is {per}. Give 1, 100, 1000, 10000, 100000 or 1000000.")
         mark = choose("decimal", decimal, DECIMALS) if decimal else None
-        return cls(named, period_of(year), column or None, unit, mark)
+        names = column_names(
+            columns, is_known_heading, "age, qx, px, mx, lx, sex, year, male, female"
+        )
+        return cls(named, period_of(year), column or None, unit, mark, names)
 
 
 @dataclass(frozen=True)
@@ -66,10 +89,23 @@ class Candidate:
     rank: Callable[[], int] = int
     group: tuple[str, ...] = ()
     by_birth: bool = False
+    cautions: Callable[[], Iterable[str]] = tuple
 
     @property
     def name(self) -> str:
         return " / ".join(self.names)
+
+    def described(self, name: str) -> str:
+        """The name, after the sex and period unless it holds them."""
+        about = [x for x in (self.sex, period_text(self.period)) if x and x not in name.lower()]
+        return ", ".join(filter(None, [*about, name]))
+
+    def table(self) -> Table:
+        """Read it for use, with a caution for whatever it leaves out."""
+        table = self.read()
+        for text in self.cautions():
+            caution(text)
+        return table
 
 
 NO_CHOICE = Choice()
@@ -78,7 +114,9 @@ NO_CHOICE = Choice()
 def pick(candidates: list[Candidate], choice: Choice) -> Candidate:
     found = matching(candidates, choice)
     if len(found) > 1:
-        raise InputError(f"There are {len(found):,} tables to choose from. Add {_options(found)}.")
+        raise InputError(
+            f"There are {len(found):,} tables to choose from. {_remedy(found, candidates, choice)}"
+        )
     return found[0]
 
 
@@ -89,12 +127,21 @@ def matching(candidates: list[Candidate], choice: Choice) -> list[Candidate]:
         found = [each for each in found if each.sex == choice.sex]
         if not found:
             held = _listed(each.sex for each in candidates)
-            raise InputError(f"No table is marked {choice.sex}, only {held}. Change the sex.")
+            unmarked = _unmarked([each for each in candidates if not each.sex])
+            raise InputError(
+                f"No table is marked {choice.sex}, only {held}. Change the sex.{unmarked}"
+            )
     if choice.year:
         found = _of_period(found, choice.year)
     if choice.column:
-        found = _of_column(found, choice.column)
-    return _preferred(found)
+        if not (named := _of_column(found, choice.column)):
+            raise InputError(
+                f"No column is named {short_repr(choice.column)}. "
+                f"Give column= {_columns(found, found)}."
+            )
+        return _preferred(named)
+    meant = tuple(ours for _, ours in choice.columns)
+    return _preferred([x for x in found if x.names and x.names[-1].startswith(meant)] or found)
 
 
 def period_text(period: Period | None) -> str:
@@ -112,29 +159,39 @@ def _of_period(found: list[Candidate], year: Period) -> list[Candidate]:
     exact = [each for each, period in dated if period == year]
     around = [each for each, (first, last) in dated if first <= year[0] <= year[1] <= last]
     if not around:
-        raise InputError(f"No table is of {period_text(year)}. Give year= {_periods(found)}.")
+        unmarked = _unmarked([each for each in found if not each.period])
+        raise InputError(
+            f"No table is of {period_text(year)}. Give year= {_periods(found)}.{unmarked}"
+        )
     return exact or around
+
+
+def _unmarked(found: list[Candidate]) -> str:
+    if not found:
+        return ""
+    return f" Or mend the heading of {_listed(short_repr(each.name) for each in found)}."
 
 
 def _of_column(found: list[Candidate], column: str) -> list[Candidate]:
     wanted = words_of(column)
     tests: tuple[Callable[[Candidate], bool], ...] = (
-        lambda each: column in (each.name, *each.names[-1:]),
+        lambda each: column == each.name,
+        lambda each: column in each.names[-1:],
         lambda each: any(words_of(name) == wanted for name in (each.name, *each.names[-1:])),
         lambda each: column == str(each.position),
         lambda each: not column.isdigit() and set(wanted) <= set(words_of(each.name)),
-        lambda each: column.upper() == _letters(each.position),
+        lambda each: column.upper() == letters(each.position),
     )
     for test in tests if wanted else ():
         if named := list(filter(test, found)):
             return named
-    raise InputError(f"No column is named {short_repr(column)}. Give column= {_columns(found)}.")
+    return []
 
 
-def _letters(position: int) -> str:
+def letters(position: int) -> str:
     """A column as a spreadsheet names it."""
     rest, last = divmod(position - 1, 26)
-    return (_letters(rest) if rest else "") + chr(ord("A") + last)
+    return (letters(rest) if rest else "") + chr(ord("A") + last)
 
 
 def _preferred(found: list[Candidate]) -> list[Candidate]:
@@ -148,7 +205,10 @@ def _preferred(found: list[Candidate]) -> list[Candidate]:
     return kept
 
 
-def _options(found: list[Candidate]) -> str:
+def _remedy(found: list[Candidate], candidates: list[Candidate], choice: Choice) -> str:
+    if choice.in_cells:
+        listed = _listed(short_repr(each.described(each.name) or "no heading") for each in found)
+        return f"Select the cells of only one, with its ages: {listed}."
     options = []
     if len({each.sex for each in found} - {None}) > 1:
         options.append(f"sex= {_listed(each.sex for each in found)}")
@@ -157,18 +217,26 @@ def _options(found: list[Candidate]) -> str:
     is_settled = bool(options) and len({(each.sex, each.period) for each in found}) == len(found)
     names = {each.name for each in found}
     if not is_settled or (len(names) == len(found) <= _MOST_LISTED):
-        options.append(f"{'or ' * is_settled}column= {_columns(found)}")
-    return "; ".join(options)
+        if len({(x.sex, x.period, x.name, x.position) for x in found}) < len(found):
+            return "Give each its own title, or keep only one."
+        options.append(f"{'or ' * is_settled}column= {_columns(found, candidates)}")
+    return f"Add {'; '.join(options)}."
 
 
 def _periods(found: list[Candidate]) -> str:
     return _listed(map(period_text, sorted(each.period for each in found if each.period)))
 
 
-def _columns(found: list[Candidate]) -> str:
+def _columns(found: list[Candidate], candidates: list[Candidate]) -> str:
+    """Offer each by its number, unless a number would pick another column."""
     if len({each.position for each in found}) < len({each.name for each in found}):
         return _listed(repr(each.name) for each in found)
-    return _listed(f"{each.position} ({each.name or 'no heading'})" for each in found)
+    headings = {text for each in candidates for text in each.names[-1:]}
+    if not any(str(each.position) in headings for each in found):
+        return _listed(f"{each.position} ({each.name or 'no heading'})" for each in found)
+    if len({each.name for each in found} - {""}) == len({each.position for each in found}):
+        return _listed(repr(each.name) for each in found)
+    return _listed(f"{letters(each.position)} ({each.name or 'no heading'})" for each in found)
 
 
 def _listed(items: Iterable[str | None]) -> str:

@@ -1,6 +1,6 @@
 """A life table's column of q, p, m or l, to q for every age."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import pairwise
 from statistics import fmean
@@ -14,9 +14,12 @@ ByAge = Mapping[int, float]
 # From here on, a run of zeros to the end only pads the table.
 _OLD_AGE = 90
 _MIDDLE_AGE = 50
+ADD_PER = "If rates are per cent or per mille, add per=100 or per=1000."
 
 
-def table_of(values: ByAge, function: str, name: str, *, ends_open: bool = False) -> Table:
+def table_of(
+    values: ByAge, function: str, name: str, *, ends_open: bool = False, if_above_1: str = ADD_PER
+) -> Table:
     """`ends_open` says that the last age is a group such as 110+, which nobody outlives."""
     ages = single_ages(values)
     column = [values[age] for age in ages]
@@ -39,15 +42,14 @@ def table_of(values: ByAge, function: str, name: str, *, ends_open: bool = False
         )
     for age, rate in enumerate(q, first_age):
         if not 0 <= rate <= 1:
-            hint = "If rates are per cent or per mille, add per=100 or per=1000."
             raise InputError(
                 f"q at age {age} is {rate:g} but must be from 0 to 1. "
-                + (hint if rate > 1 else "Mend that value.")
+                + (if_above_1 if rate > 1 else "Mend that value.")
             )
     return Table(first_age, tuple(q), name=name)
 
 
-def single_ages(values: Mapping[int, object]) -> list[int]:
+def single_ages(values: Iterable[int], gap: str = "Age {} has no value") -> list[int]:
     ages = sorted(values)
     if not ages:
         raise InputError("The table holds no values. Choose another.")
@@ -59,7 +61,7 @@ def single_ages(values: Mapping[int, object]) -> list[int]:
         )
     if gaps:
         raise InputError(
-            f"Age {gaps[0][0] + 1} has no value. Give one for every age from {ages[0]} to "
+            f"{gap.format(gaps[0][0] + 1)}. Give a value for every age from {ages[0]} to "
             f"{ages[-1]}."
         )
     return ages

@@ -1,44 +1,53 @@
 """The tables in a file's sheets: side by side, stacked, or told apart by labels on each line."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
-from xlva.errors import InputError
-from xlva.inputs.mortality.blocks import Block, Row, blocks_of
+from xlva.errors import InputError, short_repr
+from xlva.inputs.mortality.blocks import Block, blocks_of
 from xlva.inputs.mortality.choosing import Candidate, Choice
 from xlva.inputs.mortality.columns import AgeColumn
+from xlva.inputs.mortality.labels import (
+    Groups,
+    Labels,
+    check_no_stray_line,
+    label_columns,
+    lines_by_labels,
+    sexes_of_labels,
+)
 from xlva.inputs.mortality.words import (
-    FEMALE,
-    MALE,
     UNNAMED,
-    function_in_title,
+    Q,
     function_of,
     is_period,
     period_of,
     sex_of,
     sexes_of,
+    value_of,
 )
+from xlva.inputs.renaming import renamed
+from xlva.lives import Table
 from xlva.tabular.cells import Rows, as_number
 from xlva.tabular.files import decimal_mark
-from xlva.tabular.files.numbers import is_missing
 from xlva.tabular.text import text_of, unaccented
 
 MOST_TABLES = 50_000
 
 _BY_BIRTH = re.compile(r"cohort|generation|of birth|birth year|jahrgang|geburtsjahr")
-_SEX_HEADING = re.compile(r"sexe?|sexo|gender|geschlecht")
-_YEAR_HEADING = re.compile(r"year|period|jahr|annee|ano|time|date|cohort")
+_PACKED_HEADING = re.compile(r"\w+(,\w+)+\\\w+")
 
 
 def tables_in(sheets: Mapping[str, Rows], choice: Choice) -> list[Candidate]:
+    """A range is one sheet, named ""."""
+    sheets = renamed({name: _keys_split(rows) for name, rows in sheets.items()}, choice.columns)
     blocks = {name: found for name, rows in sheets.items() if (found := blocks_of(rows))}
     if not blocks:
         raise InputError(
-            "No table by age was found. Give a column headed Age, and q, l(x) or m(x) beside it."
+            f"No table by age was found{_opening(sheets)}. Give two columns (or rows): one headed "
+            "Age, and q, l(x) or m(x) beside it."
         )
     sheet_sexes = sexes_of(blocks)
     candidates: list[Candidate] = []
@@ -50,43 +59,65 @@ def tables_in(sheets: Mapping[str, Rows], choice: Choice) -> list[Candidate]:
             for each in _tables(titled, settled, sheet if len(blocks) > 1 else ""):
                 candidates.append(replace(each, sex=each.sex or sheet_sexes[sheet]))
                 if len(candidates) > MOST_TABLES:
-                    raise InputError(f"The file has over {MOST_TABLES:,} tables. Split it.")
+                    raise InputError(f"There are over {MOST_TABLES:,} tables. Split them.")
     if not candidates:
         raise InputError("No numbers follow the ages. Put q in a column to their right.")
     return candidates
 
 
+def _keys_split(rows: Rows) -> Rows:
+    """Eurostat packs each line's labels into its first cell, parted by commas."""
+    if not rows or not _PACKED_HEADING.fullmatch(heading := text_of(rows[0][0])):
+        return rows
+    names = heading.partition("\\")[0].split(",")
+    lines = [(*names, *rows[0][1:])]
+    for first, *values in rows[1:]:
+        labels = [text.strip() or None for text in text_of(first).split(",")]
+        if len(labels) != len(names) and any(values):
+            raise InputError(
+                f"The line {short_repr(text_of(first))} does not have the {len(names)} labels "
+                f"that {short_repr(heading)} lists. Mend that cell."
+            )
+        lines += [(*labels, *values)] if len(labels) == len(names) else []
+    return tuple(lines)
+
+
+def _opening(sheets: Mapping[str, Rows]) -> str:
+    cells = (cell for rows in sheets.values() for row in rows[:10] for cell in row)
+    texts = [short_repr(x) for x in cells if isinstance(x, str) and as_number(x) is None]
+    return f" under {', '.join(texts[:8])}" if texts else ""
+
+
 def _tables(block: Block, choice: Choice, sheet: str) -> Iterator[Candidate]:
-    labelled = _label_columns(block)
-    positions = [
-        j
-        for j in block.columns
-        if (j > block.age_column or _precedes_its_ages(block, j))
-        and j not in labelled
-        and any(as_number(line[j]) is not None for line in block.lines)
-    ]
+    labelled = label_columns(block)
+    positions = [j for j in block.columns if j not in labelled and _holds_values(block, j)]
     headings = _headings(block, positions)
     sexes = _column_sexes(block, headings)
-    groups = _groups(block, labelled)
-    label_sexes = sexes_of(label for labels in groups for label in labels)
-    if len(groups) == 1 or not any(label_sexes.values()):
-        label_sexes = {x: sex or {"M": MALE, "F": FEMALE}.get(x) for x, sex in label_sexes.items()}
+    groups = lines_by_labels(block, labelled)
+    label_sexes = sexes_of_labels(groups)
     nearest_titles = block.titles[::-1]
     around = " ".join([*block.titles, *(text_of(cell) for row in block.header for cell in row)])
     for labels, lines in groups.items():
         cells = tuple(zip(*lines, strict=True))
-        others = [x for x in labels if not label_sexes[x] and not is_period(x)]
+        others = [x for x in labels if x and not label_sexes[x] and not is_period(x)]
+        columns = {}
         for j in positions:
-            # A heading such as M is spent on the sex, and no longer means m(x).
-            own = tuple(x for x in (*others, *headings[j]) if not (sexes[j] and len(x) == 1))
-            column = AgeColumn(
+            # M is men and not m(x) beside F, and in a range that was cut from beside F.
+            own = tuple(
+                x
+                for x in (*others, *headings[j])
+                if not (len(x) == 1 and (sexes[j] or (choice.in_cells and x in "Mm")))
+            )
+            columns[j] = AgeColumn(
                 cells[block.age_column], cells[j], own, (*block.titles,), (*block.notes,), choice
             )
+        for j, column in columns.items():
             group = tuple(filter(None, (sheet, block.banner, *others)))
             names = (*group, *headings[j])
             dated = (*filter(is_period, labels), *headings[j][::-1], *nearest_titles)
+            beside = (columns[k] for k in positions if k != j and sexes[k] == sexes[j])
             yield Candidate(
-                partial(column.table, " / ".join(names)),
+                partial(_read, block, groups, labels, column, " / ".join(names), j),
                 names,
                 j + 1,
                 _first([*map(label_sexes.get, labels), sexes[j], *map(sex_of, nearest_titles)]),
@@ -94,58 +125,41 @@ def _tables(block: Block, choice: Choice, sheet: str) -> Iterator[Candidate]:
                 column.rank,
                 (str(block.age_column), *(x for x in group if function_of(x) == UNNAMED)),
                 bool(_BY_BIRTH.search(unaccented(around))),
+                partial(column.cautions, tuple(beside) if len(positions) < 30 else ()),
             )
 
 
-def _precedes_its_ages(block: Block, j: int) -> bool:
-    """Left of the ages, a headed column holds values unless it only numbers or codes the lines."""
-    if j == block.age_column or not block.header or block.header[-1][j] is None:
+def _read(
+    block: Block, groups: Groups, labels: Labels, column: AgeColumn, name: str, position: int
+) -> Table:
+    check_no_stray_line(groups, labels, block.age_column)
+    place = f"from {_place(block, position)}, by the ages in {_place(block, block.age_column)}"
+    return column.table(name, place)
+
+
+def _place(block: Block, j: int) -> str:
+    heading = next((text_of(row[j]) for row in block.header[::-1] if row[j] is not None), "")
+    number = f"{'row' if block.runs_across else 'column'} {j + 1}"
+    return f"{number} ({short_repr(heading)})" if heading else number
+
+
+def _holds_values(block: Block, j: int) -> bool:
+    """A column that is headed as q does so even if none of its cells can be read."""
+    heading = text_of(block.header[-1][j]) if block.header else ""
+    if j == block.age_column or all(line[j] is None for line in block.lines):
         return False
-    numbers = [as_number(line[j]) or 0 for line in block.lines]
-    return len({b - a for a, b in pairwise(numbers)} - {0, 1, -1}) > len(numbers) / 4
+    if function_of(heading) == Q:
+        return True
+    if j > block.age_column:
+        return any(value_of(line[j]) is not None for line in block.lines)
+    # Left of the ages, a headed column holds values unless it only numbers or codes the lines.
+    numbers = [value_of(line[j]) or 0 for line in block.lines]
+    steps = {b - a for a, b in pairwise(numbers)} - {0, 1, -1}
+    return bool(heading) and len(steps) > len(numbers) / 4
 
 
 def _first(sexes: Iterable[str | None]) -> str | None:
     return next(filter(None, sexes), None)
-
-
-def _label_columns(block: Block) -> list[int]:
-    """Those that say which table a line belongs to: its sex, year, or whatever else is needed."""
-    certain, possible = [], []
-    for j in block.columns:
-        texts = {text_of(line[j]) for line in block.lines if line[j] is not None}
-        heading = unaccented(text_of(block.header[-1][j])) if block.header else ""
-        if j == block.age_column or not texts or block.lines[0][j] is None:
-            continue
-        is_before = j < block.age_column
-        if (
-            _SEX_HEADING.fullmatch(heading)
-            or all(map(sex_of, texts))
-            or texts <= {"M", "F"}
-            or (all(map(is_period, texts)) and (is_before or _YEAR_HEADING.search(heading)))
-        ):
-            certain.append(j)
-        elif 2 * len(texts) <= len(block.lines) and (
-            is_before
-            or (heading and not any(as_number(x) is not None or is_missing(x) for x in texts))
-        ):
-            possible += [j] if len(texts) > 1 or function_in_title(*texts) != UNNAMED else []
-    repeats_ages = any(
-        len({line[block.age_column] for line in lines}) < len(lines)
-        for lines in _groups(block, certain).values()
-    )
-    constant = [j for j in possible if len({line[j] for line in block.lines}) == 1]
-    return sorted(certain + (possible if repeats_ages else constant))
-
-
-def _groups(block: Block, labelled: list[int]) -> dict[tuple[str, ...], list[Row]]:
-    """The lines by their labels. A blank label repeats the one above."""
-    groups = defaultdict(list)
-    labels = ("",) * len(labelled)
-    for line in block.lines:
-        labels = tuple(text_of(line[j]) or x for j, x in zip(labelled, labels, strict=True))
-        groups[labels].append(line)
-    return groups
 
 
 def _headings(block: Block, positions: list[int]) -> dict[int, tuple[str, ...]]:

@@ -1,5 +1,6 @@
 """Mortality from a file, whatever its format."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,7 +14,6 @@ from xlva.inputs.mortality.choosing import (
     Candidate,
     Choice,
     matching,
-    period_text,
     pick,
 )
 from xlva.inputs.mortality.documents import from_export, from_xml, is_export
@@ -21,9 +21,10 @@ from xlva.inputs.mortality.layouts import tables_in
 from xlva.inputs.mortality.xtbml import mortality_tables
 from xlva.lives import Table
 from xlva.numerics.arrays import Array, floats
-from xlva.tabular.cells import as_number
+from xlva.tabular.cells import Rows, as_number, filled
 from xlva.tabular.files import read_sheets
 from xlva.tabular.files.reading import FilePath, opening
+from xlva.tabular.series import MOST_SERIES_CELLS
 
 MOST_XML_BYTES = 20_000_000
 
@@ -57,12 +58,19 @@ def file_table(path: FilePath, choice: Choice) -> Table:
         return named_table(path, pick(file_tables(path, choice), choice))
 
 
+def range_table(rows: Rows, choice: Choice) -> Table:
+    """A range is read as a file's sheet is."""
+    if len(rows) * len(rows[0]) > MOST_SERIES_CELLS:
+        rows = filled(rows)  # Such as a reference to whole columns
+    if len(rows) * len(rows[0]) > MOST_SERIES_CELLS:
+        raise InputError(f"The range has over {MOST_SERIES_CELLS:,} cells. Select only the table.")
+    return replace(pick(_sheet_tables({"": rows}, choice), choice).table(), name="")
+
+
 def named_table(path: FilePath, chosen: Candidate) -> Table:
-    table = chosen.read()
-    about = [
-        x for x in (chosen.sex, period_text(chosen.period)) if x and x not in table.name.lower()
-    ]
-    return replace(table, name=", ".join(filter(None, [Path(path).name, *about, table.name])))
+    table = chosen.table()
+    name = filter(None, [Path(path).name, chosen.described(table.name)])
+    return replace(table, name=", ".join(name))
 
 
 def file_surface(path: FilePath, choice: Choice) -> Surface:
@@ -85,7 +93,10 @@ def file_surface(path: FilePath, choice: Choice) -> Surface:
 def file_tables(path: FilePath, choice: Choice) -> list[Candidate]:
     if data := _xml(path):
         return mortality_tables(from_xml(data), choice)
-    sheets = read_sheets(path)
+    return _sheet_tables(read_sheets(path), choice)
+
+
+def _sheet_tables(sheets: Mapping[str, Rows], choice: Choice) -> list[Candidate]:
     exports = [from_export(rows, choice.decimal) for rows in sheets.values() if is_export(rows)]
     if len(exports) > 1:
         raise InputError("Several sheets hold SOA tables. Save the one that you need by itself.")

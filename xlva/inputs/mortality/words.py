@@ -16,17 +16,21 @@ Period = tuple[int, int]
 
 _AGE = re.compile(
     r"(?:age|alter|y|y_ge|>=?|\N{GREATER-THAN OR EQUAL TO})?\s*(?P<age>\d{1,3})"
-    r"(?:\s*(?:-|\N{EN DASH}|to)\s*\d{1,3})?(?!.*(?:day|week|mon|tag|jour|mois|%))\D{0,25}"
+    r"(?:\s*(?:-|\N{EN DASH}|to)\s*\d{1,3})?(?!.*(?:day|week|mon|tag|jour|mois|%))"
+    # A letter that touches the digits is a slip, unless it starts a word for years.
+    r"(?:(?![a-z])|(?=y|ja|an))\D{0,25}"
 )
 _FIRST_YEAR_OF_LIFE = re.compile(r"(<|y_lt|under|unter|less than|moins d.) ?1\b\D{0,8}")
 _OPEN_AGE = re.compile(r"[+>\N{GREATER-THAN OR EQUAL TO}]|over|older|more|mehr|lter$|plus|mas|_ge")
-_AGE_HEADING = re.compile(r"\b(ages?|alter\w*|edad|eta|idade|leeftijd|alder|wiek|ika)\b|^\[?x\]?$")
+_AGE_HEADING = re.compile(
+    r"\b(ages?|age(grp|group)\w*|alter\w*|edad|eta|idade|leeftijd|alder|wiek|ika)\b|^\[?x\]?$"
+)
 _SEXES = {
     MALE: r"males?|men|m\S{1,2}nn(lich|er)|hommes?|masculin[oe]?|hombres?|varones|maschi|uomini"
-    r"|mannen|homens",
+    r"|mannen|homens|mle",
     FEMALE: r"females?|women|weiblich|frau(en)?|femmes?|femi?e?nin[oe]?|mujer(es)?|femmine|donne"
-    r"|vrouwen|mulheres",
-    BOTH: r"both( sexes)?|unisex|blend(ed)?|^(total|persons|insgesamt|ensemble)$",
+    r"|vrouwen|mulheres|fmle",
+    BOTH: r"both( sexes)?|btsx|unisex|blend(ed)?|^(total|persons|insgesamt|ensemble)$",
 }
 # Male, then female. A letter means a sex only beside its partner: M is also "mujeres", or m(x).
 _LETTERS = (("m", "f"), ("m", "w"), ("m", "v"), ("m", "k"), ("h", "f"), ("h", "m"), ("qx", "qy"),
@@ -37,14 +41,24 @@ _PERIOD = re.compile(
     r"(?![^\W_]|[-/.,]\d)"
 )
 _SYMBOL = r"(?<![a-z])%s[ _(\[]*x(?![a-z])|^%s$"
+_SHORTER = r"month(ly)?|quarter(ly)?|week(ly)?|daily|half.year(ly)?|monatlich\w*|mensuel\w*"
+_LONGER = r"cumulative|([2-9]|10|five|ten)[- ](year|yr)"
+# In a title, "Quarterly report" and "3-year life table" say nothing of the rates.
+_NOT_ANNUAL = re.compile(
+    rf"\b({_SHORTER}|{_LONGER})[ _](qx?\b|(mortality |death )?(rate|prob))"
+    r"|\bper (month|quarter|week)"
+)
 _FUNCTIONS = (
-    (OTHER, r"margin of error|standard (error|dev)|confidence"),
-    (Q, _SYMBOL % ("n?q", "q") + r"|(?<![a-z])qy?(?![a-z\d])|probabilit\w+ (of|de|di) (d|m)"
+    (OTHER, r"margin of error|standard (error|dev)|confidence|lifexp|pylived"
+        rf"|(?<![a-z])({_SHORTER})(?![a-z])|\b({_LONGER})[ _](q|mort|death|prob|rate)"
+        r"|(?<![\w^.,])([2-9]|10)_?[qp][ _(]*x"),
+    (Q, _SYMBOL % ("n?q", "q") + r"|(?<![a-z])q(y(?![a-z])|(?![a-z\d]))"
+        r"|probabilit\w+ (of|de|di) (d|m)"
         r"|(death|mortality) prob|sterbewahrsch|quotient|sterftekans|probdeath"),
     (P, _SYMBOL % ("p", "p") + r"|(?<!cumulative )survival (prob|rate)|probability of surviv"
-        r"|berlebenswahrsch"),
+        r"|berlebenswahrsch|probsurv"),
     (M, _SYMBOL % ("n?m", "m") + r"|central (death |mortality )?rate|death rates \((period|cohort)"
-        r"|age.specific (death|mortality) rate|sterbeziffer"),
+        r"|age.specific (death|mortality) rate|sterbeziffer|^deathrate$"),
     (L, _SYMBOL % ("l", r"l\W?y?\W?") + r"|survivors|surviving|number of lives|berlebende"
         r"|survivants|supervivientes|sopravviventi"),
     (OTHER, _SYMBOL % ("([adetncs]|mu|\N{GREEK SMALL LETTER MU})", "([det]|mu)")
@@ -55,6 +69,9 @@ _NOT_MORTALITY = re.compile(
     r"lapse|surrender|withdrawal|storno|rachat|persistency|turnover|termination|(?<!death )claim"
     r"|incidence|inception|morbidity|recovery|remarriage|fertility|retirement rate"
     r"|improvement (rate|scale|factor)|projection scale|^improvement$"
+)
+_FLAGGED = re.compile(
+    r"([\d.,]*\d)(?: (?!bps?$)[bdeprsu]{1,3}| ?\([bdeprsu]\)| ?[*\N{DAGGER}]+)|(:) ?[a-z]{1,3}"
 )
 _MORTALITY = re.compile(r"mortalit|life table|death|sterb")
 
@@ -72,6 +89,20 @@ def age_of(cell: Cell) -> float | None:
             return 0.0
         age = float(found["age"]) if (found := _AGE.fullmatch(unaccented(cell))) else None
     return age if age is not None and 0 <= age <= 150 else None
+
+
+def unflagged(cell: Cell) -> Cell:
+    """Without a statistics office's mark, such as e for estimated or * for a footnote.
+
+    >>> unflagged("0.012 e"), unflagged("0.012*"), unflagged(": c"), unflagged("25 bp")
+    ('0.012', '0.012', ':', '25 bp')
+    """
+    flagged = _FLAGGED.fullmatch(cell) if isinstance(cell, str) else None
+    return flagged[1] or flagged[2] if flagged else cell
+
+
+def value_of(cell: Cell) -> float | None:
+    return as_number(unflagged(cell))
 
 
 def is_open_age(cell: Cell) -> bool:
@@ -93,7 +124,7 @@ def sex_of(text: str) -> str | None:
 
 def sexes_of(texts: Iterable[str]) -> dict[str, str | None]:
     """The sex that each of several headings or labels names, in a word or a letter."""
-    words = {text: set(words_of(re.sub(r"\((?=[xy]\))|_(?=[xy]\b)", "", text))) for text in texts}
+    words = {text: set(words_of(_with_plain_symbols(text))) for text in texts}
     used = set[str]().union(*words.values())
     pair = next((pair for pair in _LETTERS if used.issuperset(pair)), ())
     sexes = {}
@@ -101,6 +132,11 @@ def sexes_of(texts: Iterable[str]) -> dict[str, str | None]:
         lettered = [sex for sex, letter in zip((MALE, FEMALE), pair, strict=False) if letter in its]
         sexes[text] = sex_of(text) or (lettered[0] if len(lettered) == 1 else None)
     return sexes
+
+
+def _with_plain_symbols(text: str) -> str:
+    """q(y), q_y and qy2001 all hold the word qy."""
+    return re.sub(r"(?<=[ql][xy])(?=\d)", " ", re.sub(r"\((?=[xy]\))|_(?=[xy]\b)", "", text))
 
 
 @lru_cache(maxsize=1024)
@@ -129,7 +165,19 @@ def function_of(text: str) -> str:
 
 def function_in_title(title: str) -> str:
     """In a title or a sheet's name, M is more likely men, and MX Mexico."""
-    return function_of(re.sub(r"^.$|\b[A-Z]X\b", "", title))
+    return function_of(re.sub(rf"^.$|\b[A-Z]X\b|(?i:\b({_SHORTER})\b)", "", title))
+
+
+def other_period(titles: str) -> str | None:
+    """The words that show the rates to be for more or less than a year."""
+    found = _NOT_ANNUAL.search(unaccented(titles))
+    return found[0] if found else None
+
+
+def is_known_heading(text: str) -> bool:
+    """Whether the text says what a column is."""
+    named = heads_ages(text) or sex_of(text) or is_period(text) or function_of(text) in (Q, P, M, L)
+    return bool(named) or text.lower() in ("sex", "year")
 
 
 def other_subject(heading: str, titles: str) -> str | None:

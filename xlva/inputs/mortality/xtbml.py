@@ -43,6 +43,8 @@ def kind_of(content: str, name: str) -> str:
 
 def mortality_tables(document: Document, choice: Choice) -> list[Candidate]:
     _check_kind(document, MORTALITY)
+    if choice.columns:
+        raise InputError("The SOA's formats have no headings to explain. Leave out columns.")
     *earlier, last = parts = [_scaled(part, choice.per) for part in document.parts]
     name, sex = document.name, sex_of(document.name) or sex_of(last.description)
     if len(parts) == 1 and _is_by_year(last):
@@ -66,7 +68,7 @@ def mortality_tables(document: Document, choice: Choice) -> list[Candidate]:
     if any(part.dimensions > 1 for part in parts):
         raise InputError("The document mixes tables of different kinds. Choose another.")
     # An abridged table comes in pieces, of which the first may step by single years.
-    single_ages({age: None for part in parts for age in _by_age(part)})
+    single_ages({age for part in parts for age in _by_age(part)})
     return [
         Candidate(
             partial(_table, _by_age(part), part.description if earlier else name),
