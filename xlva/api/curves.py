@@ -3,7 +3,8 @@
 import datetime
 from collections.abc import Mapping
 
-from xlva.inputs.market_data.curve_files import Reading, read_par_yields, read_zero_curve
+from xlva.inputs.market_data.curve_files import read_par_yields, read_zero_curve
+from xlva.inputs.market_data.curve_layouts import Reading
 from xlva.markets import Curve
 from xlva.tabular.files.reading import FilePath
 
