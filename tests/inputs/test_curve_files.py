@@ -74,6 +74,7 @@ def test_par_yields_of_the_newest_or_a_given_date(saved):
         ("term,rate\n0.5,1\n10,3", {"per": 100, "compounding": "annual"}, math.log(1.03)),
         ("term,annually compounded\n0.5,0.01\n10,0.03", {}, math.log(1.03)),
         ("term,EUR,USD\n0.5,0.01,0.01\n10,0.02,0.03", {"currency": "usd"}, 0.03),
+        (",tenor,rate\n0,0.5,0.01\n1,10,0.03", {}, 0.03),
         ("term,forward,zero\n0.5,0.01,0.01\n10,0.04,0.03", {}, 0.03),
         ("term,Compounded quarterly\n0.5,0.01\n10,0.03", {}, 4 * math.log(1.0075)),
         ("Nr,LZ,Z1,Z2\n1,0.5,0.01,0\n2,10,0.03,0", {"columns": "LZ:term, Z1:rate"}, 0.03),
@@ -95,6 +96,10 @@ def test_terms_and_rates(saved, text, settings, rate):
         ("term,EUR,USD\n1,0.01,0.01\n2,0.02,0.03", "EUR, USD"),
         ("Forward curve,\nterm,EUR\n1,0.03\n2,0.04", "titled 'Forward curve'"),
         ("Name,A,B\nIRL1,0.9,0.01\nIRL2,1.1,0.02\nIRL5,1.2,0.03", "'IRL1' is not a term"),
+        ("Maturity,Rate\n2025-01-01,0.02\n2030-01-01,0.03", "terms would be the values headed"),
+        ("Date,Z01,Z02\n2024-01-02,0.9,0.1\n2024-01-03,0.8,0.1", "'Z01' is not a term"),
+        ("term_months,Rate\n6,0.02\n12,0.03", "in years"),
+        ("Term,Discount\n1,0.98\n2,0.95", "Give zero rates"),
     ],
 )
 def test_a_doubtful_zero_curve_is_refused(saved, text, reason):

@@ -31,10 +31,10 @@ _UNIT_WORDS = {
     2: rf"{_ALONE}(%|per ?cent)|prozent|\bpct\b|per[ _-]hundred",
 }
 _LABEL_HEADINGS = {
-    "term": ("term", "maturity", "tenor"),
+    "term": ("term", "maturity", "tenor", "years"),
     "policy year": ("policyyear", "year", "duration"),
 }
-_NOT_YEARS = re.compile(r"\b(day|week|month|quarter)s?\b", re.IGNORECASE)
+_NOT_YEARS = re.compile(r"(?<![a-z])(day|week|month|mth|quarter)s?\b|\([dwm]\)", re.IGNORECASE)
 
 
 def _unit_pattern(power: int, words: str) -> re.Pattern[str]:
@@ -145,7 +145,7 @@ def columns(rows: Rows, label: Label, label_name: str) -> list[Column]:
     if not rows or len(rows) * len(rows[0]) > MOST_SERIES_CELLS:
         raise InputError(f"The range must have between 2 and {MOST_SERIES_CELLS:,} filled cells.")
     layouts = [_layout(lines, label, label_name) for lines in (rows, across(rows))]
-    layout = max(layouts, key=_Layout.fit)
+    layout = max(layouts, key=lambda each: each.fit(label_name))
     # Two labels with no values yet could pass for one label and its value.
     if not layout.data or (
         len(layout.data) == 1
@@ -161,7 +161,14 @@ def columns(rows: Rows, label: Label, label_name: str) -> list[Column]:
             f"Give two columns (or rows): each {label_name}, and its value beside it."
         )
     _check_labels(layout, label_name)
-    return [_column(layout, other, label_name) for other in layout.value_columns]
+    found = [_column(layout, other, label_name) for other in layout.value_columns]
+    return [column for column in found if not _numbers_the_rows(column)] or found
+
+
+def _numbers_the_rows(column: Column) -> bool:
+    numbers = [as_number(cell) for cell in column.cells]
+    counts = any(numbers == list(range(first, first + len(numbers))) for first in (0, 1))
+    return counts and key(column.heading) in ("", "no", "nr", "id", "row", "index")
 
 
 def _check_labels(layout: "_Layout", label_name: str) -> None:
@@ -173,13 +180,18 @@ def _check_labels(layout: "_Layout", label_name: str) -> None:
     # Where the true labels cannot be read, the first values must not be taken for them.
     for j in range(layout.position):
         unread = [layout.rows[i][j] for i in layout.data]
-        if all(
-            isinstance(x, str) and re.search(r"\d", x) and not is_written_date(x) for x in unread
-        ):
+        is_dated = all(map(is_written_date, unread))
+        if all(re.search(r"\d", text_of(x)) for x in ([heading] if is_dated else unread)):
             raise InputError(
-                f"{short_repr(unread[0])} is not a {label_name}. Enter each {label_name} in years, "
-                f"or head the right column {label_name.title()}."
+                f"{short_repr(heading if is_dated else unread[0])} is not a {label_name}. Enter "
+                f"each {label_name} in years, or head the right column {label_name.title()}."
             )
+    longest = max(layout.labels[i] or 0 for i in layout.data)
+    if is_written_date(heading) or (longest < 0.5 and re.search("rate|yield|vol", heading.lower())):
+        raise InputError(
+            f"The {label_name}s would be the values headed {short_repr(heading)}. Give each "
+            f"{label_name} in years, under the heading {label_name.title()}."
+        )
 
 
 @dataclass(frozen=True)
@@ -201,7 +213,7 @@ class _Layout:
             if row[column] is not None
         ]
 
-    def fit(self) -> tuple[bool, int, int, int]:
+    def fit(self, label_name: str) -> tuple[bool, bool, int, int, int]:
         headed = bool(self.data) and all(
             any(as_number(text) is None for text in self.above(j))
             for j in (self.position, *self.value_columns)
@@ -213,7 +225,10 @@ class _Layout:
         steps = sum(abs(b - a) == 1 for a, b in pairwise(labels))
         # Rates are small and labels mostly not, which settles a range of two by two.
         sizes = sum(x < 1 for x in values) + sum(x >= 1 for x in labels)
-        return headed, steps, len(labels), sizes
+        named = len(self.data) > 1 and any(
+            heads_labels(text, label_name) for text in self.above(self.position)[-1:]
+        )
+        return named, headed, steps, len(labels), sizes
 
 
 def _layout(rows: Rows, label: Label, label_name: str) -> _Layout:

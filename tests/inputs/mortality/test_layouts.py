@@ -110,6 +110,15 @@ def read(tmp_path):
         (FIXED, {"sex": "female", "year": 2019}),
         pytest.param(EUROSTAT, {"sex": "female", "year": 2022, "column": "DE"}, id="eurostat"),
         pytest.param(BY_OBSERVATION, {"sex": "female", "year": 2022}, id="observations"),
+        (
+            "Age,Element,UOM_ID,VALUE\n"
+            + "".join(
+                f"{x},Death probability,223,{q}\n{x},ex,308,9\n" for x, q in enumerate(Q, 65)
+            ),
+            {},
+        ),
+        ("age,smoker,q\n65,1,.1\n66,1,.2\n65,0,.01\n66,0,.02\n67,0,.04", {"column": "0 / q"}),
+        ("年齢,男,女\n65歳,.1,.01\n66歳,.2,.02\n67歳,.3,.04", {"sex": "female"}),
         ("Age,qx,,Age,qx\n65,0.01,,67,0.04\n66,0.02,,,", {}),
         ("Age,qx\n65,0.01\n66,0.02*\n67,0.04 e", {}),
         ("Age,qx\n\uff16\uff15,\uff10.\uff10\uff11\n66,0.02\n67,0.04", {}),
@@ -201,6 +210,7 @@ def test_what_is_unclear_is_refused(read, text, choice, reason):
     ("text", "note"),
     [
         ("Age,qx\n65,.01\n66,.02\n67,NA", "no value at age 67, so .* ends at age 66"),
+        ("Age,qx\n65,.01\n66-69,.02", "'66-69' is taken as its first age"),
         ("Age,qx\n65,.01\n66,.02 e", "'.02 e' at age 66"),
         ("Age,qx,lx\n65,.01,1000\n66,.02,900\n67,.03,800", "does not agree with the column 'lx'"),
     ],

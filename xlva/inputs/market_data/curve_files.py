@@ -25,7 +25,10 @@ from xlva.tabular.series import (
 COMPOUNDINGS = {"continuous": 0, "annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 ZERO_RATES, PAR_YIELDS, VOLATILITIES = "zero rates", "par yields", "instantaneous volatilities"
 _RATE = Limits(-0.5, 1, percent=True)
-_NO_YIELDS = r"forwards?|fwd|discount factors?|df|prices?|vol(s|atility|atilities)?(?! adj)"
+_NO_YIELDS = (
+    r"forwards?|fwd|discount(?! (rate|curve|yield))|df|inflation|prices?"
+    r"|vol(s|atility|atilities)?(?! adj)"
+)
 # For each kind of curve, the words that name it, and those that name another kind.
 _KINDS = {
     ZERO_RATES: (r"zero|spot", rf"{_NO_YIELDS}|par|swaps?|ytm|yields? to maturity"),
@@ -33,13 +36,16 @@ _KINDS = {
     VOLATILITIES: (r"instantaneous|forward", r"implied|variances?|(zero|spot|interest) rates?"),
 }
 # In a title these are ordinary words, as in "prices at close".
-_HARMLESS_IN_TITLES = re.compile(r"prices?|df|vol|par(?! (yield|rate|swap|curve))")
+_HARMLESS_IN_TITLES = re.compile(
+    r"prices?|discount(?! factor)|inflation|df|vol|par(?! (yield|rate|swap|curve))"
+)
 _COMPOUNDING_WORDS = {
     "continuous": r"contin",
     "semiannual": r"semi.?annual|half.yearly|bond.equivalent",
     "quarterly": r"quarterly.compound|(compound\w*|convertible)\W+quarterly",
     "monthly": r"monthly.compound|(compound\w*|convertible)\W+monthly",
-    "annual": r"annual(ly)?\b(?! (report|statement|account|review))|effective(?! (date|from|\d))",
+    "annual": r"annual(ly)?\b(?! (report|statement|account|review))|effective(?! (date|from|\d))"
+    r"|\baer\b",
 }
 
 

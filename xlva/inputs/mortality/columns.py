@@ -23,6 +23,7 @@ from xlva.inputs.mortality.words import (
     is_open_age,
     other_period,
     other_subject,
+    spans_years,
     unflagged,
     value_of,
 )
@@ -91,6 +92,9 @@ class AgeColumn:
             if unused:
                 span = " to ".join(f"{x:g}" for x in sorted({min(unused), max(unused)}))
                 yield f"{self._name} has no value at age {span}, so the mortality table {end}."
+        for label, cell in self._given:
+            if spans_years(label) and self.function != L and value_of(cell) != 1:
+                yield f"The group of ages {short_repr(label)} is taken as its first age alone."
         if flagged := [(label, cell) for label, cell in self._given if unflagged(cell) != cell]:
             label, cell = flagged[0]
             yield (

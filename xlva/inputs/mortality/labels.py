@@ -52,8 +52,7 @@ def label_columns(block: Block) -> list[int]:
         ):
             certain.append(j)
         elif 2 * len(counts) <= len(block.lines) + 2 * (len(block.lines) > 3) and (
-            is_before
-            or (heading and all(value_of(x) is None and not is_missing(x) for x in counts))
+            is_before or (heading and all(map(_may_be_label, counts)))
         ):
             names_function = any(function_in_title(text_of(x)) != UNNAMED for x in counts)
             if names_function or len(counts) > 1:
@@ -65,6 +64,10 @@ def label_columns(block: Block) -> list[int]:
         ):
             certain.append(j)
     return sorted(certain)
+
+
+def _may_be_label(cell: Cell) -> bool:
+    return text_of(cell) in _YES_OR_NO or (value_of(cell) is None and not is_missing(cell))
 
 
 def _all_but_one(counts: Counter[Cell], holds: Callable[[str], bool]) -> bool:

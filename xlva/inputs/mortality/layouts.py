@@ -37,6 +37,7 @@ from xlva.tabular.text import text_of, unaccented
 MOST_TABLES = 50_000
 
 _BY_BIRTH = re.compile(r"cohort|generation|of birth|birth year|jahrgang|geburtsjahr")
+_VALUE_HEADING = re.compile(r"(obs_)?value|wert|valeur|valor", re.IGNORECASE)
 _PACKED_HEADING = re.compile(r"\w+(,\w+)+\\\w+")
 
 
@@ -91,6 +92,9 @@ def _opening(sheets: Mapping[str, Rows]) -> str:
 def _tables(block: Block, choice: Choice, sheet: str) -> Iterator[Candidate]:
     labelled = label_columns(block)
     positions = [j for j in block.columns if j not in labelled and _holds_values(block, j)]
+    if labelled and block.header:  # Beside a long table's column of values, numbers are codes.
+        named = [j for j in positions if _VALUE_HEADING.fullmatch(text_of(block.header[-1][j]))]
+        positions = named if len(named) == 1 and _names_function(block, labelled) else positions
     headings = _headings(block, positions)
     sexes = _column_sexes(block, headings)
     groups = lines_by_labels(block, labelled)
@@ -127,6 +131,10 @@ def _tables(block: Block, choice: Choice, sheet: str) -> Iterator[Candidate]:
                 bool(_BY_BIRTH.search(unaccented(around))),
                 partial(column.cautions, tuple(beside) if len(positions) < 30 else ()),
             )
+
+
+def _names_function(block: Block, labelled: list[int]) -> bool:
+    return any(function_of(text_of(line[j])) != UNNAMED for line in block.lines for j in labelled)
 
 
 def _read(

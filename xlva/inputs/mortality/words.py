@@ -24,12 +24,13 @@ _FIRST_YEAR_OF_LIFE = re.compile(r"(<|y_lt|under|unter|less than|moins d.) ?1\b\
 _OPEN_AGE = re.compile(r"[+>\N{GREATER-THAN OR EQUAL TO}]|over|older|more|mehr|lter$|plus|mas|_ge")
 _AGE_HEADING = re.compile(
     r"\b(ages?|age(grp|group)\w*|alter\w*|edad|eta|idade|leeftijd|alder|wiek|ika)\b|^\[?x\]?$"
+    r"|^年[齢龄]"
 )
 _SEXES = {
     MALE: r"males?|men|m\S{1,2}nn(lich|er)|hommes?|masculin[oe]?|hombres?|varones|maschi|uomini"
-    r"|mannen|homens|mle",
+    r"|mannen|homens|mle|男性?",
     FEMALE: r"females?|women|weiblich|frau(en)?|femmes?|femi?e?nin[oe]?|mujer(es)?|femmine|donne"
-    r"|vrouwen|mulheres|fmle",
+    r"|vrouwen|mulheres|fmle|女性?",
     BOTH: r"both( sexes)?|btsx|unisex|blend(ed)?|^(total|persons|insgesamt|ensemble)$",
 }
 # Male, then female. A letter means a sex only beside its partner: M is also "mujeres", or m(x).
@@ -50,6 +51,7 @@ _NOT_ANNUAL = re.compile(
 )
 _FUNCTIONS = (
     (OTHER, r"margin of error|standard (error|dev)|confidence|lifexp|pylived"
+        r"|multiplier|^a ?/ ?e\b|^(ln|log|logit)\b|\bp\.m\."
         rf"|(?<![a-z])({_SHORTER})(?![a-z])|\b({_LONGER})[ _](q|mort|death|prob|rate)"
         r"|(?<![\w^.,])([2-9]|10)_?[qp][ _(]*x"),
     (Q, _SYMBOL % ("n?q", "q") + r"|(?<![a-z])q(y(?![a-z])|(?![a-z\d]))"
@@ -70,6 +72,8 @@ _NOT_MORTALITY = re.compile(
     r"|incidence|inception|morbidity|recovery|remarriage|fertility|retirement rate"
     r"|improvement (rate|scale|factor)|projection scale|^improvement$"
 )
+# A title may well name these beside a life table.
+_OTHER_RATES = re.compile(r"^(disability|premium|interest) rate")
 _FLAGGED = re.compile(
     r"([\d.,]*\d)(?: (?!bps?$)[bdeprsu]{1,3}| ?\([bdeprsu]\)| ?[*\N{DAGGER}]+)|(:) ?[a-z]{1,3}"
 )
@@ -107,6 +111,12 @@ def value_of(cell: Cell) -> float | None:
 
 def is_open_age(cell: Cell) -> bool:
     return as_number(cell) is None and bool(_OPEN_AGE.search(unaccented(text_of(cell))))
+
+
+def spans_years(cell: Cell) -> bool:
+    """Whether an age is a group such as 85-89. 65-66 is one year."""
+    ends = re.findall(r"\d+", cell) if isinstance(cell, str) and as_number(cell) is None else []
+    return len(ends) == 2 and int(ends[1]) - int(ends[0]) > 1
 
 
 def heads_ages(cell: Cell) -> bool:
@@ -182,7 +192,7 @@ def is_known_heading(text: str) -> bool:
 
 def other_subject(heading: str, titles: str) -> str | None:
     """The word that shows a table to be of lapses, claims or the like."""
-    found = _NOT_MORTALITY.search(unaccented(heading))
+    found = _NOT_MORTALITY.search(words := unaccented(heading)) or _OTHER_RATES.search(words)
     if not found and not _MORTALITY.search(unaccented(f"{heading} {titles}")):
         found = _NOT_MORTALITY.search(unaccented(titles))
     return found[0] if found else None
