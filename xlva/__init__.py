@@ -26,7 +26,8 @@ from xlva.api.hedges import (
     quantile_hedge,
     tree_hedge,
 )
-from xlva.api.risk import greeks, stress
+from xlva.api.movement import movement, roll_market
+from xlva.api.risk import aggregate_stresses, greeks, stress
 from xlva.calibration import Fit
 from xlva.cautions import Caution
 from xlva.contracts import (
@@ -109,6 +110,7 @@ __all__ = [
     "Tree",
     "TreeHedge",
     "Valuation",
+    "aggregate_stresses",
     "backtest",
     "contract",
     "decrements",
@@ -128,9 +130,11 @@ __all__ = [
     "indifference_premium",
     "market",
     "mortality",
+    "movement",
     "par_yields",
     "quantile_hedge",
     "report",
+    "roll_market",
     "stress",
     "tree_hedge",
     "value",

@@ -84,10 +84,10 @@ def test_the_cell_function_keeps_ids_and_spills_no_nan():
         ["", "", "", ""],
     ]
     headings, good, *bad = VA_PORTFOLIO(cells, MARKET, 2581)
-    assert headings == ["id", "status", *FIGURES, "delta"]
+    assert headings == ["id", "status", *FIGURES, "delta", "charges"]
     assert good[:2] == ["007", "ok"]
     assert good[3] == pytest.approx(VA_GMDB(100, 65, "life", MARKET, 2581, output="guarantee"))
-    assert [[row[0], *row[2:]] for row in bad] == [[7.0, *[""] * 5], [""] * 6]
+    assert [[row[0], *row[2:]] for row in bad] == [[7.0, *[""] * 6], [""] * 7]
     assert "#DIV/0!" in bad[0][1]
     summary = dict(VA_PORTFOLIO(cells, MARKET, 2581, "output=summary"))
     assert (summary["left_out"], summary["guarantee"]) == (2, good[3])

@@ -37,7 +37,7 @@ def test_results_go_to_standard_output_and_the_rest_to_standard_error(price):
 def test_rejected_rows_show_in_the_status_and_the_totals(price):
     status, out, err = price(BOOK + "".join(f"x{i},{200 + i // 2},5,1\n" for i in range(40)))
     assert status == 1
-    assert out.splitlines()[4] == "x0,age is 200 but must be at least 0 and at most 150.,,,,,"
+    assert out.splitlines()[4] == "x0,age is 200 but must be at least 0 and at most 150.,,,,,,"
     for said in ("id 'x0' and 1 more: age is 200", "10 more: see", "3 of 43 rows, with 40 left"):
         assert said in err
 

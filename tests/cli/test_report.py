@@ -56,8 +56,13 @@ def test_every_figure_agrees_with_the_valuation(batch, monkeypatch, capsys):
     assert totals == pytest.approx([cost, fees, cost - fees - net, net])
     compared = table(book["Summary"], "Product")["Total"]
     assert compared[:2] == pytest.approx([cost, neutral.guarantee.sum()])
-    stressed = [row[1] for row in table(book["Stresses"], "Scenario").values()]
-    assert stressed == pytest.approx([longer.guarantee.sum(), 0.6 * cost])
+    stressed = table(book["Stresses"], "Scenario")
+    # The leavers' charge is 5% of accounts of 400.
+    assert stressed["mass_lapse=+40%"][:3] == pytest.approx(
+        [0.6 * net - 8, -0.4 * net - 8, 0.6 * cost]
+    )
+    assert stressed["Longer"][:3:2] == pytest.approx([longer.net.sum(), longer.guarantee.sum()])
+    assert table(book["Cash flows"], "Year")["Total"] == pytest.approx(totals)
     expected = {
         "Age": {"Under 40": a, "40 to 49": b, "60 to 69": c, "80 and over": d},
         "Base over account": {
@@ -83,6 +88,72 @@ def test_every_figure_agrees_with_the_valuation(batch, monkeypatch, capsys):
     pd.testing.assert_frame_equal(listed[values.columns], values, check_dtype=False)
 
 
+def test_stresses_are_ranked_by_net_so_that_a_mass_lapse_shows_as_a_loss():
+    book = of_ids("A").assign(fee=0.03)
+    xlva.report(book, "r.xlsx", MARKET, LAW)
+    stresses = sheets("r.xlsx")["Stresses"]
+    name = next(iter(table(stresses, "Scenario")))
+    assert any(f"The worst stress, {name}," in str(row) for row in stresses)
+    _, net, _, guarantee, _ = table(stresses, "Scenario")["Solvency II mass lapse"]
+    assert net > 0 > guarantee
+    changes = [row[1] for row in table(stresses, "Scenario").values()][:-1]
+    assert changes == sorted(changes, reverse=True)
+    together = table(stresses, "Risk")["Market and life, together"]
+    assert together == pytest.approx([xlva.aggregate_stresses(book, MARKET, LAW)["total"]])
+
+
+def test_it_says_why_a_crash_cheapens_a_distant_guarantee():
+    for term, is_said in ((50, True), (5, False)):
+        book = of_ids("A").assign(age=30, term=term, gmab="rollup", rollup=0.05)
+        xlva.report(book, "r.html", MARKET, LAW, scenarios="equity=-39%", force=True)
+        assert ("cheapens the fair bond" in Path("r.html").read_text("utf-8")) == is_said
+
+
+def test_the_date_the_book_and_cautions_lead_and_cautions_block_nothing(capsys):
+    book = of_ids("A").assign(elapsed=3, gmdb="ratchet", valuation_date="2025-06-30")
+    book.to_csv("june.csv", index=False)
+    assert main(["report", "june.csv", "-o", "r.html", *FLAGS, "--scenarios", "none"]) == 0
+    assert "Caution: no base" in capsys.readouterr().err
+    _, _, _, subtitle, _, caution, *_ = Page(Path("r.html")).texts
+    assert subtitle.startswith("Valued at 30 June 2025  ·  june.csv")
+    assert caution.startswith("Caution: no base")
+
+
+@pytest.mark.parametrize("is_file", [False, True])
+def test_it_is_broken_down_by_the_users_own_columns(is_file):
+    book = of_ids(*"ABCD").assign(Region=["North", "=1+1", "North", None], age=[50, 650, 70, 80])
+    book.to_csv("own.csv", index=False)
+    xlva.report("own.csv" if is_file else book, "r.xlsx", MARKET, LAW, "by=region", "none")
+    a, _, c, d = xlva.value_portfolio(book, MARKET, LAW).guarantee
+    found = {name: row[2] for name, row in table(sheets("r.xlsx")["Breakdowns"], "Region").items()}
+    assert found == pytest.approx({"North": a + c, "(blank)": d, "Total": a + c + d})
+
+
+@pytest.mark.parametrize("most", [400, 30])
+def test_cash_flows_by_year_are_those_of_the_contracts(most, monkeypatch):
+    monkeypatch.setattr("xlva.risk.timing.MOST_PROJECTED", most)
+    contracts = [xlva.Contract(100, 70, term, gmdb="rollup", fee=0.01) for term in (2, 5)]
+    xlva.report(contracts * 100, "r.xlsx", MARKET, LAW, scenarios="none")
+    *years, _ = table(sheets("r.xlsx")["Cash flows"], "Year").values()
+    flows = pd.concat(xlva.value(x, MARKET, LAW).cashflows for x in contracts).groupby("time").sum()
+    for j, name in enumerate(("guarantee", "fees")):
+        expected = list(100 * flows[name])
+        assert [row[j] for row in years] == pytest.approx(
+            expected, rel=0.05 if most > 200 else 0.25
+        )
+
+
+def test_every_rider_is_named():
+    riders = {
+        "glwb=ratchet; withdrawal_rate=5%": "GLWB ratchet",
+        "gmwb=rollup": "GMWB level base",
+        "gmib=greater; rollup=2%; income_rate=5%; gmdb=reset": "GMDB reset + GMIB greater-of",
+    }
+    book = [xlva.contract(f"premium=100; age=65; term=5; paths=256; {x}") for x in riders]
+    xlva.report(book, "r.xlsx", MARKET, LAW, scenarios="none")
+    assert set(table(sheets("r.xlsx")["Breakdowns"], "Product")) == {*riders.values(), "Total"}
+
+
 def test_the_fair_column_is_fair_under_either_pricing():
     for name in ("fair", "risk_neutral"):
         xlva.report("book.csv", f"{name}.xlsx", f"{MARKET}; pricing={name}", LAW, scenarios="none")
@@ -97,22 +168,23 @@ def test_it_records_what_it_takes_to_reproduce_it():
     facts = sheets("r.xlsx")["Assumptions"]
     for name in ("book.csv", "q.csv"):
         assert line(facts, f"File {name}") == [hashlib.sha256(Path(name).read_bytes()).hexdigest()]
-    assert xlva.market(*line(facts, "Market")) == xlva.market(MARKET)
+    assert xlva.market(*line(facts, "Market, as settings")) == xlva.market(MARKET)
     assert line(facts, "Options, as given") == [OPTIONS]
-    assert line(facts, "Stress: Solvency II equity") == ["equity=-0.39"]
+    assert line(facts, "Stress: Solvency II equity") == ["The index -39%"]
+    assert line(facts, "Surrender charges") == ["5%, 3%, by policy year"]
     assert line(facts, "xlva version") == [xlva.__version__]
 
 
 def test_scenarios_may_be_among_the_options():
     xlva.report("book.csv", "r.xlsx", MARKET, LAW, "scenarios=Solvency II equity")
-    assert list(table(sheets("r.xlsx")["Stresses"], "Scenario")) == ["Solvency II equity"]
+    assert list(table(sheets("r.xlsx")["Stresses"], "Scenario")) == ["Solvency II equity", "Today"]
 
 
 def test_a_stress_that_has_no_value_is_left_out_with_its_reason():
     wild = ["vol=+400%", "equity=-10%"]
     written = xlva.report(of_ids("A"), "r.xlsx", "model=BS; vol=50%; rate=3%", LAW, None, wild)
     assert "vol is 2.5" in "".join(written.warnings)
-    assert list(table(sheets("r.xlsx")["Stresses"], "Scenario")) == ["equity=-10%"]
+    assert list(table(sheets("r.xlsx")["Stresses"], "Scenario")) == ["equity=-10%", "Today"]
 
 
 @pytest.mark.parametrize("name", ["r.xlsx", "r.html"])

@@ -20,17 +20,19 @@ BOOK = pd.DataFrame(
 
 
 def test_each_row_is_the_stress_of_its_contract():
-    result = xlva.value_portfolio(BOOK, MARKET, LAW, scenarios="all")
+    result = xlva.value_portfolio(BOOK, MARKET, LAW, "surrender_charges=5% 4%", scenarios="all")
     rollup, usual = xlva.Rollup(0.02), {"fee": 0.01, "lapse": 0.04}
+    usual["surrender_charges"] = (0.05, 0.04)
     contracts = [
         xlva.Contract(100, 60, 12, death=rollup, maturity=rollup, account=90, **usual),
         xlva.Contract(100, 70, 5, death=xlva.Ratchet(), account=110, **usual),
     ]
-    stressed = result.iloc[:, 7:]
-    for row, contract in enumerate(contracts):
-        expected = xlva.stress(contract, MARKET, LAW)["stressed"] * BOOK["count"][row]
-        assert list(stressed.columns) == [f"guarantee: {name}" for name in expected.index]
-        np.testing.assert_allclose(stressed.iloc[row], expected, rtol=1e-9)
+    for figure, first in (("guarantee", 7), ("net", 22), ("fees", 36)):
+        stressed = result.iloc[:, first : first + 14]
+        for row, contract in enumerate(contracts):
+            expected = xlva.stress(contract, MARKET, LAW, figure=figure)["stressed"]
+            assert list(stressed.columns) == [f"{figure}: {name}" for name in expected.index]
+            np.testing.assert_allclose(stressed.iloc[row], expected * BOOK["count"][row], rtol=1e-9)
     assert stressed.iloc[2].isna().all()
     assert result.attrs["totals"][stressed.columns[0]] == pytest.approx(stressed.iloc[:, 0].sum())
 
@@ -41,7 +43,7 @@ def test_the_cell_and_the_command_agree(tmp_path, capsys):
     assert main([*command, "--scenarios", "slides"]) == 1
     header, first, *_ = csv.reader(capsys.readouterr().out.splitlines())
     cells = VA_PORTFOLIO(BOOK, MARKET, LAW, "scenarios=slides")
-    assert (header, len(header)) == (cells[0], 12)
+    assert (header, len(header)) == (cells[0], 23)
     assert list(map(float, first[2:])) == cells[1][2:]
 
 

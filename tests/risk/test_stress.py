@@ -178,7 +178,7 @@ def test_names(cells, names):
 
 def test_the_default_is_both_sets():
     assert read_scenarios("") == read_scenarios(0) == read_scenarios("slides, Solvency2")
-    assert len(read_scenarios(None)) == 13
+    assert len(read_scenarios(None)) == 14
 
 
 @pytest.mark.parametrize(

@@ -38,24 +38,31 @@ def test_every_input_reaches_the_results():
     book = calculated(**ENTRIES)
     front, stresses = book["Risk"], book["Stresses"]
     assert front["C4"].value == "OK"
-    assert front["H7"].value == pytest.approx(VA_GMAB(*POLICY, "guarantee"))
+    assert front["H8"].value == pytest.approx(VA_GMAB(*POLICY, "guarantee"))
     greeks = [row[1] for row in VA_GREEKS("GMAB", *POLICY)]
     assert column(front, "H11:H18") == pytest.approx([*greeks, "none", "none"])
     hedge = [row[1] for row in VA_HEDGE("GMAB", *CONTRACT, 40, IN_FORCE, "all")]
     assert column(front, "H21:H25") == pytest.approx(hedge)
     scenarios = ["all", "equity=-30%; vol=25%; rate=-1%; lapse=-50%"]
-    for figure, letters in (("guarantee", "GEC"), ("net", "HFD")):
+    for figure, letters in (("net", "GEC"), ("guarantee", "HFD")):
         _, *expected = zip(*VA_STRESS("GMAB", *POLICY, figure, scenarios)[1:], strict=True)
         for letter, figures in zip(letters, expected, strict=True):
-            assert column(stresses, f"{letter}12:{letter}25") == pytest.approx(figures)
+            assert column(stresses, f"{letter}12:{letter}26") == pytest.approx(figures)
+    changes = dict(zip(column(stresses, "B12:B28"), column(stresses, "C12:C28"), strict=True))
+    ranked = column(stresses, "B31:B47")
+    assert sorted(ranked) == sorted(changes)
+    assert [changes[x] for x in ranked] == pytest.approx(sorted(changes.values(), reverse=True))
+    assert stresses["C52"].value == pytest.approx(
+        VA_STRESS("GMAB", *POLICY, "net", "aggregate")[-1][1]
+    )
 
 
 def test_a_bad_shock_is_named_and_spoils_only_its_row():
     book = calculated(equity=-30, Term=5)
     assert "YourScenario1" in book["Risk"]["C4"].value
     assert "equity is -30" in book["Stresses"]["C4"].value
-    errors = [str(cell).startswith("#") for cell in column(book["Stresses"], "C12:C27")]
-    assert errors == [False] * 13 + [True, False, False]
+    errors = [str(cell).startswith("#") for cell in column(book["Stresses"], "C12:C28")]
+    assert errors == [False] * 14 + [True, False, False]
 
 
 def test_a_bad_contract_is_not_shown_as_a_missing_greek():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from xlva.calibration import Fit
 from xlva.cautions import caution
 from xlva.contracts import GMWB, Contract
 from xlva.contracts.doubts import doubts
-from xlva.errors import InputError
+from xlva.errors import InputError, check_choice
 from xlva.inputs.mortality.choosing import NO_CHOICE, Choice
 from xlva.inputs.scenarios import read_scenarios
 from xlva.markets import Market
@@ -33,8 +33,19 @@ from xlva.numerics.arrays import Array
 from xlva.pricing.books import seconds_for_slow_runs, value_book
 from xlva.pricing.engines import Projection
 from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
-from xlva.risk.books import revalued_guarantees, stressed_guarantees
+from xlva.risk.aggregation import counted_change
+from xlva.risk.books import (
+    FEES,
+    GREEKS,
+    GUARANTEE,
+    NET,
+    book_greek,
+    parts_of,
+    revalued,
+    stressed_book,
+)
 from xlva.risk.stress import Scenario
+from xlva.risk.stress_sets import LIFE_SHOCKS
 from xlva.tabular.cells import Cells
 
 if TYPE_CHECKING:
@@ -53,7 +64,7 @@ _UNITS = ((3600, "hours"), (60, "minutes"), (1, "seconds"))
 _FEW_POLICIES, _LONG_SECONDS = 100, 20
 _NOT_FINITE = "The result is too large to compute. Bring the terms nearer to usual values."
 
-# Each policy's guarantee on other assumptions, or the reason why there is none.
+# Each policy's `PARTS` on other assumptions, or the reason why there are none.
 Revalued = Array | str
 
 
@@ -72,7 +83,8 @@ def value_portfolio(
     `status` is "ok", or else the reason why the row's figures are blank. `attrs["notes"]` says what
     was assumed, and `attrs["totals"]` holds the sums with the count of rows that they leave out.
     `mortality` may be a dict by sex, and `client` a Dask client. `scenarios`, as for `stress`, add
-    a column each: the guarantee under it. `progress` shows a bar, by default at a terminal.
+    the guarantee, net and fees under each, and the option `greeks=rho vega` adds those Greeks.
+    `progress` shows a bar, by default at a terminal.
 
     >>> book = {"id": ["007", "008"], "age": [65, 650], "term": 20, "premium": 100_000}
     >>> result = value_portfolio(book, "model=BS; vol=20%; rate=3%", "law=Gompertz; m=86; b=10")
@@ -97,8 +109,23 @@ class Valued:
 
     batch: "Batch"
     table: "DataFrame"
+    # The `PARTS` of one policy of each row, whatever its count.
+    each: Array
     stressed: list[Revalued]
+    greeks: list[Array]
     other_pricing: Revalued | None
+
+    def sound_stresses(self) -> list[Array]:
+        """`stressed`, where a scenario that has no value is an error."""
+        for parts in self.stressed:
+            if isinstance(parts, str):
+                raise InputError(parts)
+        return cast(list[Array], self.stressed)
+
+    def counted_change(self, scenario: Scenario, stressed: Array, part: int) -> float:
+        """The change in one of the `PARTS`, as Solvency II's aggregation counts it."""
+        changes = stressed[part] - self.each[part] * self.batch.count
+        return counted_change(scenario in LIFE_SHOCKS, changes[~np.isnan(changes)])
 
 
 class BookRun:
@@ -137,6 +164,9 @@ class BookRun:
         named = self.options.scenarios if scenarios is None else scenarios
         self.scenarios = () if named is None else read_scenarios(named, self.market)
         self.totals = {"valued": 0, "left_out": 0} | dict.fromkeys(TOTALS, 0.0)
+        for greek in self.options.greeks:
+            check_choice("options: greeks", greek.lower(), GREEKS)
+        self.greeks = [x for x in GREEKS if x in map(str.lower, self.options.greeks)]
         self._doubts: Counter[str] = Counter()
 
     @property
@@ -146,23 +176,33 @@ class BookRun:
         return [*self.book.notes, *doubts]
 
     def tables(self, client: Any = None, progress: Progress | None = None) -> Iterator["DataFrame"]:
-        """`COLUMNS` and the guarantee under each scenario, for each batch in order."""
+        """The results of each batch in order: `COLUMNS`, the stresses and the Greeks."""
+        import pandas as pd
+
         for valued in self.batches(client, progress):
             table = valued.table[["id", "status", *FIRST_FIGURES]]
-            for scenario, guarantees in zip(self.scenarios, valued.stressed, strict=True):
-                if isinstance(guarantees, str):
-                    raise InputError(guarantees)
-                name, column = f"guarantee: {scenario.name}", np.full(len(table), np.nan)
-                column[valued.batch.rows] = guarantees
-                table[name] = column
-                self.totals[name] = self.totals.get(name, 0.0) + float(np.nansum(column))
-            yield table
+            added = {name: np.full(len(table), np.nan) for name, _ in self._added(valued)}
+            for name, figures in self._added(valued):
+                added[name][valued.batch.rows] = figures
+                self.totals[name] = self.totals.get(name, 0.0) + float(np.nansum(figures))
+            yield pd.concat([table, pd.DataFrame(added)], axis=1)
+
+    def _added(self, valued: Valued) -> Iterator[tuple[str, Array]]:
+        """The columns after `FIRST_FIGURES`, by accepted policy."""
+        stressed = dict(zip((x.name for x in self.scenarios), valued.sound_stresses(), strict=True))
+        yield from ((f"guarantee: {name}", parts[GUARANTEE]) for name, parts in stressed.items())
+        yield "charges", valued.table["charges"].to_numpy()[valued.batch.rows]
+        yield from ((f"net: {name}", parts[NET]) for name, parts in stressed.items())
+        yield from ((f"fees: {name}", parts[FEES]) for name, parts in stressed.items())
+        for name, parts in zip(self.greeks, valued.greeks, strict=True):
+            yield from ((name, parts[GUARANTEE]), (f"net_{name}", parts[NET]))
 
     def batches(
         self, client: Any = None, progress: Progress | None = None, *, compare: bool = False
     ) -> Iterator[Valued]:
         """`compare` adds the market's other pricing. `progress` counts each valuation of a row."""
         valuations = 1 + len(self.scenarios) + (compare and bool(self.market.other_pricing()))
+        valuations += 2 * len(self.greeks)
         counter = RowCounter(self.book.size * valuations, progress)
         waiting: deque[Batch] = deque()
 
@@ -174,16 +214,20 @@ class BookRun:
                 if not number and client is None:
                     self._warn_if_slow(groups, valuations * max(self.book.size / len(batch), 1))
                 done = counter.add if progress and client is None else None
-                yield _Work(groups, batch.rows.size, self.market, self.scenarios, compare, done)
+                yield _Work(
+                    groups, batch.rows.size, self.market, self.scenarios, self.greeks, compare, done
+                )
 
         mapper: Any = map if client is None else partial(cluster_map, client)
-        for values, stressed, other in mapper(_value, work()):
+        for values, stressed, greeks, other in mapper(_value, work()):
             batch = waiting.popleft()
             counter.finish(len(batch) * valuations)
             yield Valued(
                 batch,
                 self._counted(_table(batch, values)),
+                parts_of(values),
                 [_times(each, batch.count) for each in stressed],
+                [each * batch.count for each in greeks],
                 None if other is None else _times(other, batch.count),
             )
         counter.close()
@@ -222,11 +266,12 @@ class _Work:
     size: int
     market: Market
     scenarios: Sequence[Scenario]
+    greeks: Sequence[str]
     compare: bool
     done: Callable[[int], None] | None
 
 
-def _value(work: _Work) -> tuple[BookValues, list[Revalued], Revalued | None]:
+def _value(work: _Work) -> tuple[BookValues, list[Revalued], list[Array], Revalued | None]:
     def attempt(revalue: Callable[..., Array], *assumptions: Any) -> Revalued:
         try:
             return revalue(work.book, *assumptions, today)
@@ -235,12 +280,13 @@ def _value(work: _Work) -> tuple[BookValues, list[Revalued], Revalued | None]:
 
     today = value_book(work.book, work.size, work.market, done=work.done)
     other = work.market.other_pricing() if work.compare else None
-    stressed = [attempt(stressed_guarantees, work.market, each) for each in work.scenarios]
-    return today, stressed, attempt(revalued_guarantees, other) if other else None
+    stressed = [attempt(stressed_book, work.market, each) for each in work.scenarios]
+    greeks = [book_greek(work.book, work.market, each, today) for each in work.greeks]
+    return today, stressed, greeks, attempt(revalued, other) if other else None
 
 
-def _times(guarantees: Revalued, count: Array) -> Revalued:
-    return guarantees if isinstance(guarantees, str) else guarantees * count
+def _times(parts: Revalued, count: Array) -> Revalued:
+    return parts if isinstance(parts, str) else parts * count
 
 
 def _table(batch: "Batch", values: BookValues) -> "DataFrame":

@@ -1,18 +1,28 @@
 """Greeks and stresses."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, cast
 
 from xlva.api.arguments import (
     ContractLike,
     LifeLike,
     MarketLike,
     ScenariosLike,
+    SettingsLike,
+    TableLike,
     contract_and_life,
     market_of,
 )
+from xlva.api.books import BookRun
+from xlva.cautions import caution
+from xlva.contracts import GMWB, Contract
+from xlva.errors import InputError, check_choice
 from xlva.inputs.scenarios import read_scenarios
+from xlva.risk.aggregation import aggregated
+from xlva.risk.books import PARTS
 from xlva.risk.greeks import Greeks
 from xlva.risk.stress import stress_table
+from xlva.risk.stress_sets import SOLVENCY_II
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +57,7 @@ def stress(
     """One contract's base, stressed and change, with a row for each scenario.
 
     `scenarios` is a `Scenario`, a list of them, or whatever VA_STRESS takes. By default it is all
-    that are built in.
+    that are built in. `figure` is a present value, "fair_fee" or "fair_benefit_fee".
     """
     import pandas as pd
 
@@ -55,3 +65,48 @@ def stress(
     chosen = read_scenarios(scenarios, model)
     columns = stress_table(terms, model, life, chosen, figure)
     return pd.DataFrame(columns, pd.Index([each.name for each in chosen], name="scenario"))
+
+
+def aggregate_stresses(
+    contracts: ContractLike | TableLike | Sequence[Contract | GMWB],
+    market: MarketLike,
+    mortality: LifeLike | None = None,
+    options: SettingsLike | None = None,
+    *,
+    figure: str = "net",
+) -> "pd.Series":
+    """Solvency II's stresses of one contract or a book, by the standard formula's correlations.
+
+    Each life shock counts only on the policies that lose by it. It is the guarantees' part alone,
+    with no assets, expenses or tax, and so is not a capital requirement. `figure` is "net" or
+    "guarantee". `options` are those of a book.
+    """
+    import pandas as pd
+
+    check_choice("figure", figure, ("net", "guarantee"))
+    if _is_one_contract(contracts):
+        if options is not None:
+            raise InputError("options are for a book. Give one contract's terms in the contract.")
+        table = stress(cast(ContractLike, contracts), market, mortality, SOLVENCY_II, figure=figure)
+        sizes = aggregated(table["change"].to_dict())
+    else:
+        sizes = aggregate_run(BookRun(contracts, market, mortality, options), figure)
+    return pd.Series(sizes, name=f"{figure}, the guarantees' part alone").rename_axis("risk")
+
+
+def aggregate_run(run: BookRun, figure: str) -> dict[str, float]:
+    run.scenarios, run.greeks = SOLVENCY_II, []
+    changes = dict.fromkeys((each.name for each in SOLVENCY_II), 0.0)
+    for valued in run.batches():
+        for each, parts in zip(SOLVENCY_II, valued.sound_stresses(), strict=True):
+            changes[each.name] += valued.counted_change(each, parts, PARTS.index(figure))
+    if left_out := run.totals["left_out"]:
+        caution(f"The aggregate leaves out {left_out:,} of the rows. Value the book to see why.")
+    return aggregated(changes)
+
+
+def _is_one_contract(given: object) -> bool:
+    """A dict of columns is a book, and so is a file's name."""
+    if isinstance(given, Mapping):
+        return not isinstance(given.get("age"), Iterable) or isinstance(given["age"], str)
+    return isinstance(given, Contract | GMWB) or (isinstance(given, str) and "=" in given)

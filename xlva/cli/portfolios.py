@@ -1,9 +1,10 @@
-"""The command that values a file of policies."""
+"""The commands that value a file of policies, and that write a sample one."""
 
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,15 +12,17 @@ from xlva.api.books import BookRun
 from xlva.api.clusters import connected
 from xlva.api.progress import progress_bar
 from xlva.cli.csv_output import write_csv
+from xlva.cli.markets import MARKET_HELP, with_curve_read
 from xlva.cli.options import AddCommand, add_output, add_progress
 from xlva.cli.tables import add_choices, choosing
 from xlva.errors import InputError, short_repr
-from xlva.hosts.files import check_output
+from xlva.hosts.files import check_output, write_whole
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 HAS_REJECTED_ROWS = 1
+_SAMPLE = "policies.csv"
 _MOST_LISTED = 15
 _ROWS_AT_ONCE = 20_000
 
@@ -28,13 +31,13 @@ Rejected = dict[str, tuple[object, int]]
 
 
 def add_commands(command: AddCommand) -> None:
-    price = command("price", "value a file of policies, and write the results as CSV")
+    price = command("price", "value a file of policies, and write the results as CSV or xlsx")
     price.add_argument("policies", type=Path, metavar="POLICIES", help="a CSV file or a workbook")
     for name, summary in {
-        "market": 'such as "model=MMM; eta=0.05; y0=20; rate=0.05"',
+        "market": MARKET_HELP,
         "mortality": 'a file, an SOA name or number, a law, or such as "male=2581; female=2582"',
         "options": 'what all policies share, such as "frequency=12; valuation_date=2024-12-31"',
-        "scenarios": 'add the guarantee under stress: "all", a name, or such as "equity=-0.3"',
+        "scenarios": 'add the results under stress: "all", a name, or such as "equity=-0.3"',
     }.items():
         required = name in ("market", "mortality")
         price.add_argument(f"--{name}", metavar="S", help=summary, required=required)
@@ -44,15 +47,28 @@ def add_commands(command: AddCommand) -> None:
     add_choices(price)
     price.set_defaults(run=_price)
 
+    sample = command("sample", "write a small file of made-up policies, to try the commands on")
+    add_output(sample, _SAMPLE)
+    sample.set_defaults(run=_sample)
+
+
+def _sample(options: Namespace) -> None:
+    path = options.output or Path(_SAMPLE)
+    check_output(path, ".csv", may_replace=options.force)
+    policies = files(__package__).joinpath("sample_policies.csv").read_bytes()
+    write_whole(path, policies, overwrite=options.force)
+    print(f"Wrote {path}")
+
 
 def _price(options: Namespace) -> int:
     if path := options.output:
         if path.exists() and options.policies.exists() and path.samefile(options.policies):
             raise InputError(f"{path} holds the policies. Give another name with -o.")
-        check_output(path, ".csv", may_replace=options.force)
+        check_output(path, ".csv", ".xlsx", may_replace=options.force)
+    market = with_curve_read(options.market)
     with choosing(options) as choice:
-        given = options.market, options.mortality, options.options, options.scenarios
-        run = BookRun(options.policies, *given, choice=choice)
+        given = options.mortality, options.options, options.scenarios
+        run = BookRun(options.policies, market, *given, choice=choice)
     rejected: Rejected = {}
     with ExitStack() as stack:
         client = stack.enter_context(connected(options.scheduler)) if options.scheduler else None
@@ -60,7 +76,12 @@ def _price(options: Namespace) -> int:
             progress_bar("valuations" if run.scenarios else "policies", options.progress)
         )
         tables = _noting_rejected(run.tables(client, progress), rejected)
-        write_csv(_rows(tables), path, overwrite=options.force)
+        if path and path.suffix.lower() == ".xlsx":
+            from xlva.reports.results import write_results
+
+            write_results(run, tables, path, overwrite=options.force)
+        else:
+            write_csv(_rows(tables), path, overwrite=options.force)
     print(*_summary(run, rejected), *([f"Wrote {path}"] if path else []), sep="\n", file=sys.stderr)
     return HAS_REJECTED_ROWS if run.totals["left_out"] else 0
 

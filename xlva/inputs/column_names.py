@@ -34,17 +34,18 @@ def read_column_names(settings: Settings, name: str) -> tuple[tuple[str, str], .
     return tuple(_PAIR.findall(text))
 
 
-def place_of(heading: str, headings: Sequence[str]) -> int:
+def place_of(heading: str, headings: Sequence[str], option: str = "columns") -> int:
     """Which of the `headings` the option means."""
     for spelled in (str, as_typed, key):
         places = [j for j, each in enumerate(headings) if spelled(each) == spelled(heading)]
         if len(places) == 1:
             return places[0]
     if places:
-        raise InputError(f"columns names {short_repr(heading)}, which heads several. Rename one.")
+        raise InputError(f"{option} names {short_repr(heading)}, which heads several. Rename one.")
+    remedy = "Put the heading before the colon" if option == "columns" else "Name one of them"
     raise InputError(
-        f"columns names {short_repr(heading)}, which is not among the headings: "
-        f"{', '.join(filter(None, headings[:40]))}. Put the heading before the colon."
+        f"{option} names {short_repr(heading)}, which is not among the headings: "
+        f"{', '.join(filter(None, headings[:40]))}. {remedy}."
     )
 
 

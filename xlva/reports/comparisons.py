@@ -1,7 +1,8 @@
 """The guarantee's cost under the other pricing, and under stress."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
+from operator import add
 
 from xlva.markets import Market
 from xlva.reports.description import (
@@ -13,12 +14,12 @@ from xlva.reports.description import (
     Line,
     Section,
     Table,
+    counted,
     share,
 )
+from xlva.risk.aggregation import aggregated
 from xlva.risk.stress import Scenario
-
-# A revaluation's cost, or the reason why it has none.
-Outcome = float | str
+from xlva.risk.stress_sets import SOLVENCY_II
 
 _PRICINGS = "Fair against risk-neutral"
 _ABOUT_PRICINGS = (
@@ -28,8 +29,20 @@ _ABOUT_PRICINGS = (
 )
 _WHERE_THEY_PART = "The two part under model=MMM, model=CEV and model=HWMMM."
 _ABOUT_STRESSES = (
-    "Each scenario strikes today, alone, and lasts. A rise is a loss to the insurer. Fees and "
-    "assets are left out, so this is not a capital requirement."
+    "Each scenario strikes today, alone, and lasts. The net cost is the guarantee less fees and "
+    "charges, and a rise in it is a loss to the insurer."
+)
+_FAIR_BONDS_CHEAPEN = (
+    "under the model {} a fall in the index raises its volatility and its expected growth, which "
+    "cheapens the fair bond that pays a distant guarantee"
+)
+_LOCK_INS_SHRINK = "any later lock-in is of a smaller account"
+_RISKS = {"interest": "Interest rates", "market": "Market risk, together",
+          "life": "Life risk, together", "total": "Market and life, together"}  # fmt: skip
+_ABOUT_AGGREGATE = (
+    "The correlations are those of the standard formula, and each life shock counts only on the "
+    "policies that lose by it. Assets, hedges, expenses and tax are left out, so this is not a "
+    "capital requirement."
 )
 
 
@@ -82,35 +95,88 @@ def pricings(
     return Comparison(Section(SUMMARY, _PRICINGS, finding, table, [about]), finding)
 
 
+@dataclass(frozen=True)
+class Costs:
+    """Present values. `counted` is the change in `net` as Solvency II's aggregation counts it,
+    and `cheaper` is the number of rows whose guarantee costs less than today."""
+
+    guarantee: float
+    net: float
+    counted: float = 0.0
+    cheaper: int = 0
+
+    def __add__(self, other: "Costs") -> "Costs":
+        return Costs(*map(add, astuple(self), astuple(other)))
+
+
 def stresses(
-    title: str,
-    subject: str,
-    base: float,
-    outcomes: Sequence[tuple[Scenario, Outcome]],
+    of: str,
+    today: Costs,
+    outcomes: Sequence[tuple[Scenario, Costs | str]],
+    market: Market,
     money: Format,
-) -> Comparison:
-    """`subject` is what costs `base` today."""
+) -> list[Comparison]:
+    """The scenarios ranked by net cost, and their aggregate. `of` is such as " of the GMDB"."""
+    title = f"Stresses{of}"
     if not outcomes:
-        return Comparison(Section(SUMMARY, title, "No scenarios were run."))
+        return [Comparison(Section(SUMMARY, title, "No scenarios were run."))]
     warnings = [f"A stress is left out. {why}" for _, why in outcomes if isinstance(why, str)]
-    valued = [(each.name, cost) for each, cost in outcomes if not isinstance(cost, str)]
+    valued = {each: costs for each, costs in outcomes if not isinstance(costs, str)}
     if not valued:
-        return Comparison(Section(SUMMARY, title, "No scenario could be valued."), "", warnings)
-    valued.sort(key=lambda pair: -pair[1])
-    name, worst = valued[0]
-    finding = f"No scenario raises the cost of {subject}."
-    if worst - base > 1e-9 * base:
+        return [Comparison(Section(SUMMARY, title, "No scenario could be valued."), "", warnings)]
+    ranked = sorted(valued, key=lambda each: -valued[each].net)
+    worst, signed = valued[ranked[0]], replace(money, signed=True)
+    finding = f"No scenario raises the net cost{of}."
+    if worst.net - today.net > 1e-9 * (today.guarantee + abs(today.net)):
         finding = (
-            f"The worst stress, {name}, raises the cost of {subject} by "
-            f"{money.in_prose(worst - base)}, to {money.in_prose(worst)}."
+            f"The worst stress, {ranked[0].name}, raises the net cost{of} by "
+            f"{money.in_prose(worst.net - today.net)}, to {money.in_prose(worst.net)}."
         )
+
+    def line(name: str, costs: Costs) -> Line:
+        net, guarantee = costs.net - today.net, costs.guarantee - today.guarantee
+        return name, costs.net, net, costs.guarantee, guarantee, guarantee - net
+
     table = Table(
-        [Column("Scenario"), Column("Base", money), Column("Stressed", money), *_changes(money)],
-        [(name, base, cost, cost - base, share(cost - base, base)) for name, cost in valued],
-        chart=Chart(f"Change in the cost of {subject}", "Change in present value", (3,)),
+        [
+            *(Column("Scenario"), Column("Net cost", money), Column("Net change", signed)),
+            *(Column("Guarantee", money), Column("Guarantee change", signed)),
+            Column("Fees, charges change", signed),
+        ],
+        [line(each.name, valued[each]) for each in ranked],
+        ("Today", today.net, None, today.guarantee, None, None),
+        Chart(f"Change in the net cost{of}", "Above 0 is a loss", (2,)),
     )
-    section = Section("Stresses", title, finding, table, [*warnings, _ABOUT_STRESSES])
-    return Comparison(section, finding, warnings)
+    notes = [*warnings, *_why_crashes_help(today, valued, market), _ABOUT_STRESSES]
+    section = Section("Stresses", title, finding, table, notes)
+    return [Comparison(section, finding, warnings), *_aggregate(of, valued, money)]
+
+
+def _why_crashes_help(today: Costs, valued: Mapping[Scenario, Costs], market: Market) -> list[str]:
+    """A sentence, if a fall in the index alone makes any guarantee cheaper."""
+    crashes = (x for x in valued if x.equity < 0 and x == Scenario(x.name, equity=x.equity))
+    if not (crash := next((x for x in crashes if valued[x].cheaper), None)):
+        return []
+    costs, why = valued[crash], _LOCK_INS_SHRINK
+    if market.other_pricing() and getattr(market, "pricing", "") == "fair":
+        why = f"{_FAIR_BONDS_CHEAPEN.format(market.model)}; also, {why}"
+    where = "" if costs.guarantee < today.guarantee else f" of {counted(costs.cheaper, 'row')}"
+    return [f"Under {crash.name} the guarantee{where} costs less, not more: {why}."]
+
+
+def _aggregate(of: str, valued: Mapping[Scenario, Costs], money: Format) -> list[Comparison]:
+    if not valued.keys() >= set(SOLVENCY_II):
+        return []
+    sizes = aggregated({each.name: valued[each].counted for each in SOLVENCY_II})
+    market, life, total = (money.in_prose(sizes[name]) for name in ("market", "life", "total"))
+    finding = (
+        f"Solvency II's stresses of the net cost{of} aggregate to {total}, from {market} for "
+        f"market risk and {life} for life risk. That is the guarantees' part alone."
+    )
+    *lines, together = ((_RISKS.get(x, x.capitalize()), size) for x, size in sizes.items())
+    table = Table([Column("Risk"), Column("Rise in net cost", money)], lines, together)
+    title = f"Aggregate{of}: the guarantees' part alone"
+    return [Comparison(Section("Stresses", title, finding, table, [_ABOUT_AGGREGATE]), finding)]
 
 
 def _changes(money: Format) -> list[Column]:

@@ -1,15 +1,16 @@
 """The report on one contract, each of whose riders is valued on its own."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 from xlva.contracts import Contract
+from xlva.contracts.doubts import doubts
 from xlva.errors import InputError
 from xlva.lives import Life
 from xlva.markets import Market
-from xlva.numerics.arrays import Values
 from xlva.pricing import Valuation
-from xlva.reports.comparisons import Outcome, pricings, stresses
+from xlva.reports.cash_flows import contract_cash_flows
+from xlva.reports.comparisons import Comparison, Costs, pricings, stresses
 from xlva.reports.description import (
     SUMMARY,
     Column,
@@ -20,10 +21,12 @@ from xlva.reports.description import (
     Section,
     Table,
 )
-from xlva.reports.provenance import Basis, provenance, terms_of
-from xlva.risk.stress import stressed
+from xlva.reports.provenance import Basis, provenance
+from xlva.reports.wording import product_name, terms_in_words
+from xlva.risk.stress import Scenario, stressed
 from xlva.workbooks.sheets.policy import OUTPUTS
 
+_STATED = ("fee", "lapse", "frequency")
 _FEE = Format(3, percent=True)
 
 
@@ -31,28 +34,35 @@ def describe_contract(riders: Mapping[str, Contract], life: Life, basis: Basis) 
     market, first = basis.market, next(iter(riders.values()))
     money = Format.of_amounts(float(first.premium))
     values = {rider: Valuation.of(contract, market, life) for rider, contract in riders.items()}
-    costs = {rider: float(value.guarantee) for rider, value in values.items()}
-    compared = [pricings(market, _both_pricings(riders, market, life), money, "Rider", total=False)]
-    for rider, contract in riders.items():
-        outcomes = [
-            (scenario, _outcome(partial(stressed, contract, market, life, scenario)))
-            for scenario in basis.scenarios
-        ]
-        title = f"Stresses of the {rider}"
-        compared.append(stresses(title, f"the {rider}", costs[rider], outcomes, money))
-    said = " and ".join(f"the {rider} costs {money.in_prose(x)}" for rider, x in costs.items())
+    compared = [
+        each
+        for rider, contract in riders.items()
+        for each in _stresses(rider, contract, life, basis, money)
+    ]
+    compared.append(
+        pricings(market, _both_pricings(riders, market, life), money, "Rider", total=False)
+    )
+    said = (
+        f"The {rider} is a net {'cost' if value.net >= 0 else 'gain'} of "
+        f"{money.in_prose(abs(float(value.net)))}, and its guarantee costs "
+        f"{money.in_prose(float(value.guarantee))}."
+        for rider, value in values.items()
+    )
     # Each rider has the contract's terms, and one benefit of its own.
-    terms = dict.fromkeys(term for each in riders.values() for term in terms_of(each.settings))
-    given = [(name, text) for name, text in terms if text != "none"]
+    terms = dict.fromkeys(
+        x for each in riders.values() for x in terms_in_words(each.settings, _STATED)
+    )
+    products = " and ".join(map(product_name, riders.values()))
+    subject = f"{products}, on a premium of {money.in_prose(float(first.premium))}"
     return Report(
         "Variable annuity pricing",
-        basis.subtitle,
-        f"On a premium of {money.in_prose(float(first.premium))}, {said}.",
+        basis.subtitle(basis.source, subject),
+        " ".join(said),
         [warning for each in compared for warning in each.warnings],
         [
             Figure(f"{rider}: {label}", float(getattr(value, output)), money)
             for rider, value in values.items()
-            for output, label in (("guarantee", "cost of the guarantee"), ("net", "net cost"))
+            for output, label in (("net", "net cost"), ("guarantee", "cost of the guarantee"))
         ],
         [
             *(_fair_fee(rider, value, float(first.fee)) for rider, value in values.items()),
@@ -61,16 +71,29 @@ def describe_contract(riders: Mapping[str, Contract], life: Life, basis: Basis) 
         [
             _totals(values, money),
             *(each.section for each in compared),
-            *provenance(basis, {"": life}, given, [], []),
+            *(contract_cash_flows(f" of the {x}", value, money) for x, value in values.items()),
+            *provenance(basis, {"": life}, list(terms), [], []),
         ],
+        cautions=[f"Caution: {text}" for each in riders.values() for text in doubts(each)],
     )
 
 
-def _outcome(figure: Callable[[], Values]) -> Outcome:
-    try:
-        return float(figure())
-    except InputError as error:
-        return str(error)
+def _stresses(
+    rider: str, contract: Contract, life: Life, basis: Basis, money: Format
+) -> list[Comparison]:
+    value = Valuation.of(contract, basis.market, life)
+    today = Costs(float(value.guarantee), float(value.net))
+
+    def under(scenario: Scenario) -> Costs | str:
+        figure = partial(stressed, contract, basis.market, life, scenario)
+        try:
+            guarantee, net = float(figure("guarantee")), float(figure("net"))
+        except InputError as error:
+            return str(error)
+        return Costs(guarantee, net, net - today.net, guarantee < today.guarantee)
+
+    outcomes = [(scenario, under(scenario)) for scenario in basis.scenarios]
+    return stresses(f" of the {rider}", today, outcomes, basis.market, money)
 
 
 def _both_pricings(
@@ -87,8 +110,9 @@ def _both_pricings(
 
 
 def _fair_fee(rider: str, value: Valuation, charged: float) -> str:
-    fee = _outcome(lambda: value.fair_fee)
-    if isinstance(fee, str):
+    try:
+        fee = float(value.fair_fee)
+    except InputError:
         return (
             f"The {rider} {'needs no fee' if value.net < 0 else 'costs more than any fee earns'}."
         )

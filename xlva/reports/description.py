@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import accumulate
 from typing import Protocol
 
 # None is a blank.
@@ -92,11 +93,15 @@ class Lines(Protocol):
 
 @dataclass(frozen=True)
 class Chart:
-    """Bars of some of a table's columns, by position: a group for each line, named in its first."""
+    """Bars of some of a table's columns, by position: a group for each line, named in its first.
+
+    In a `waterfall`, each bar but the last starts where the one before it ends.
+    """
 
     title: str
     axis: str
     columns: tuple[int, ...]
+    waterfall: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,14 @@ class Table:
     lines: Lines
     total: Line | None = None
     chart: Chart | None = None
+
+    def bars(self, chart: Chart) -> list[list[tuple[float, float]]]:
+        """For each line, where the bar of each of the chart's columns starts and ends."""
+        sizes = [[float(line[j] or 0) for j in chart.columns] for line in self.lines]
+        starts = [0.0] * len(sizes)
+        if chart.waterfall:
+            starts[1:-1] = accumulate(size for (size,) in sizes[:-2])
+        return [[(x, x + size) for size in line] for x, line in zip(starts, sizes, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -137,7 +150,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Report:
-    """The answer comes first. `warnings` say what it lacks."""
+    """The answer comes first. `warnings` say what it lacks, and `cautions` what may be amiss."""
 
     title: str
     subtitle: str
@@ -147,6 +160,7 @@ class Report:
     findings: Sequence[str]
     sections: Sequence[Section]
     listings: Sequence[Listing] = ()
+    cautions: Sequence[str] = ()
 
 
 SUMMARY = "Summary"

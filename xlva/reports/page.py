@@ -30,6 +30,7 @@ def _parts(report: Report) -> Iterator[str]:
     yield f"<header>{tag('h1', report.title)}{tag('p', report.subtitle)}</header>"
     yield tag("p", report.headline, "headline")
     yield from (tag("p", warning, "warning") for warning in report.warnings)
+    yield from (tag("p", text, "caution") for text in report.cautions)
     yield '<dl class="figures">'
     for figure in report.figures:
         yield f"<div>{tag('dt', figure.label)}{tag('dd', figure.format.text(figure.value))}</div>"

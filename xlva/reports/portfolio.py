@@ -1,5 +1,6 @@
 """The report on a book of policies."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,8 +8,8 @@ from typing import Any
 
 from xlva.api.books import BookRun
 from xlva.api.progress import Progress
-from xlva.contracts.terms import DEFAULTS
-from xlva.reports.comparisons import Comparison, pricings, stresses
+from xlva.reports.cash_flows import book_cash_flows
+from xlva.reports.comparisons import Comparison, Costs, pricings, stresses
 from xlva.reports.description import (
     SHARE,
     SUMMARY,
@@ -25,66 +26,70 @@ from xlva.reports.description import (
     counted,
     share,
 )
-from xlva.reports.provenance import Basis, provenance, terms_of
+from xlva.reports.provenance import Basis, book_provenance, cautions_among, valued_at
 from xlva.reports.tally import AGES, MONEYNESS, Tally
+from xlva.risk.books import GUARANTEE, NET
+from xlva.risk.greeks import UNITS
 
 _TITLE = "Variable annuity portfolio valuation"
 _BREAKDOWNS = "Breakdowns"
 _MOST_REASONS_SHOWN = 12
 _AGE = Format(1)
-_ALWAYS_STATED = ("frequency", "surrender_charges", "compounding", "behaviour", "method")
+_MOST_GROUPS = 25
 
 
 def describe_portfolio(run: BookRun, basis: Basis, scratch: Path, progress: Progress) -> Report:
     """Its listings are in the folder `scratch`, which must last until they are rendered."""
-    book, tally = run.book, Tally(run, scratch, progress)
+    tally = Tally(run, scratch, progress)
     checksums = [("Terms of the policies", tally.digest.hexdigest())]
-    used = dict(zip(run.sexes, book.lives, strict=True))
-    shared = {name: DEFAULTS[name] for name in _ALWAYS_STATED} | book.terms
-    closing = [
-        *_rejections(tally),
-        *provenance(basis, used, terms_of(shared), checksums, run.notes),
-    ]
+    closing = [*_rejections(tally), *book_provenance(basis, run, checksums, run.notes)]
+    book, when = f"{basis.source}, {counted(len(tally.policies), 'row')}", run.book.valuation_dates
+    subtitle, cautions = basis.subtitle(book, valued_at(when)), cautions_among(run.notes)
+    if len(when) > 1:
+        cautions.append("Caution: the rows have different valuation dates, but one market.")
     if tally.sums.empty:
         headline, warnings = "No policy could be valued.", _warnings(tally)
         listings = _listings(tally, WHOLE)
-        return Report(_TITLE, basis.subtitle, headline, warnings, [], [], closing, listings)
+        return Report(_TITLE, subtitle, headline, warnings, [], [], closing, listings, cautions)
 
     total = tally.sums.sum()
     money = Format.of_amounts(max(total.account, total.guarantee))
     compared = _comparisons(tally, basis, money)
     breakdowns = _breakdowns(tally, money)
     figures = [
+        Figure("Net cost to the insurer", total.net, money),
         Figure("Cost of the guarantees", total.guarantee, money),
         Figure("Fees and charges earned", total.guarantee - total.net, money),
-        Figure("Net cost to the insurer", total.net, money),
         Figure("Account value", total.account, money),
     ]
     return Report(
         _TITLE,
-        basis.subtitle,
+        subtitle,
         _headline(total, money),
         [*_warnings(tally), *(warning for each in compared for warning in each.warnings)],
         figures,
         [*(each.finding for each in compared if each.finding), breakdowns[0].lead],
         [
-            _totals(tally, money),
+            _totals(tally, run.greeks, money),
             *(each.section for each in compared),
+            book_cash_flows(tally.by_year, money),
             *breakdowns,
             _largest(tally, money),
             *closing,
         ],
         _listings(tally, Format.of_amounts(min(total.account / total.rows, 100))),
+        cautions,
     )
 
 
 def _headline(total: Any, money: Format) -> str:
     of_account = share(total.guarantee, total.account)
     size = "" if of_account is None else f", or {SHARE.text(of_account)} of account value"
-    verb = "fall short of" if total.net > 0 else "exceed"
     return (
-        f"The guarantees cost {money.in_prose(total.guarantee)}{size}. "
-        f"Fees and charges {verb} that by {money.in_prose(abs(total.net))}."
+        f"The net {'cost' if total.net >= 0 else 'gain'} to the insurer is "
+        f"{money.in_prose(abs(total.net))}. The guarantees cost "
+        f"{money.in_prose(total.guarantee)}{size}, and fees and charges earn "
+        f"{money.in_prose(total.fees + total.charges)}."
     )
 
 
@@ -99,10 +104,8 @@ def _warnings(tally: Tally) -> list[str]:
     return [f"{_coverage(tally)} See Rejected rows."] if len(tally.rejected) else []
 
 
-def _totals(tally: Tally, money: Format) -> Section:
+def _totals(tally: Tally, greeks: list[str], money: Format) -> Section:
     total = tally.sums.sum()
-    charges = total.guarantee - total.fees - total.net
-    charges *= abs(charges) > 1e-12 * (total.guarantee + total.fees)  # Rounding is no charge.
 
     def line(label: str, amount: float) -> Line:
         return label, amount, share(amount, total.account)
@@ -112,7 +115,7 @@ def _totals(tally: Tally, money: Format) -> Section:
         [
             line("Cost of the guarantees", total.guarantee),
             line("Less fees earned", total.fees),
-            line("Less surrender charges", charges),
+            line("Less surrender charges", total.charges),
         ],
         line("Net cost to the insurer", total.net),
     )
@@ -122,7 +125,13 @@ def _totals(tally: Tally, money: Format) -> Section:
         f"{replace(money, signed=True).text(total.exposure / 100)}. Amounts are in the currency of "
         "the policies, and a negative net cost is a gain."
     )
-    return Section(SUMMARY, "Totals", _coverage(tally), table, [note])
+    signed = replace(money, signed=True).text
+    sensitivities = [
+        f"{name.capitalize()}, {UNITS[name]}, is {signed(parts[NET])} for the net cost and "
+        f"{signed(parts[GUARANTEE])} for the guarantees."
+        for name, parts in zip(greeks, tally.greeks, strict=True)
+    ]
+    return Section(SUMMARY, "Totals", _coverage(tally), table, [note, *sensitivities])
 
 
 def _products(tally: Tally) -> Any:
@@ -131,10 +140,10 @@ def _products(tally: Tally) -> Any:
 
 def _comparisons(tally: Tally, basis: Basis, money: Format) -> list[Comparison]:
     costs = {name: (sums.guarantee, sums.other) for name, sums in _products(tally).iterrows()}
-    outcomes = list(zip(basis.scenarios, tally.stressed, strict=True))
+    today = Costs(tally.sums.guarantee.sum(), tally.sums.net.sum())
     return [
+        *stresses("", today, list(tally.stressed.items()), basis.market, money),
         pricings(basis.market, tally.other_fault or costs, money, "Product", total=True),
-        stresses("Stresses", "the guarantees", tally.sums.guarantee.sum(), outcomes, money),
     ]
 
 
@@ -150,17 +159,36 @@ def _breakdowns(tally: Tally, money: Format) -> list[Section]:
     # One total for all, which another order of adding could round differently
     breakdown = partial(_breakdown, total=tally.sums.sum(), money=money)
     return [
-        breakdown("product", "Product", "{}", _products(tally)),
-        breakdown("age", "Age", "The age band {}", ages),
+        breakdown("product", "Product", str, _products(tally)),
+        *(
+            breakdown(name, name, partial("{} {}".format, name), _fewer(groups))
+            for name, groups in tally.own.items()
+        ),
+        breakdown("age", "Age", lambda band: f"The age band {band.lower()}", ages),
         replace(
-            breakdown("moneyness", "Base over account", "Moneyness of {}", moneyness),
+            breakdown(
+                "moneyness",
+                "Base over account",
+                lambda band: f"Moneyness of {band.lower()}",
+                moneyness,
+            ),
             notes=[about_moneyness],
         ),
     ]
 
 
+def _fewer(groups: Any) -> Any:
+    """Those that cost most, and the others as one."""
+    groups = groups.sort_values("guarantee", ascending=False, kind="stable")
+    if len(groups) <= _MOST_GROUPS:
+        return groups
+    shown, others = groups.iloc[: _MOST_GROUPS - 1].copy(), groups.iloc[_MOST_GROUPS - 1 :]
+    shown.loc[f"({len(others):,} others)"] = others.sum()
+    return shown
+
+
 def _breakdown(
-    by: str, heading: str, subject: str, groups: Any, total: Any, money: Format
+    by: str, heading: str, subject: Callable[[str], str], groups: Any, total: Any, money: Format
 ) -> Section:
     top = groups.guarantee.idxmax()
 
@@ -171,8 +199,7 @@ def _breakdown(
     lead = "The guarantees cost nothing."
     if total.guarantee > 0:
         cost, account = (share(groups[x][top], total[x]) or 0 for x in ("guarantee", "account"))
-        name = subject.format(top if by == "product" else top.lower())
-        lead = f"{name} carries {cost:.0%} of the cost, on {account:.0%} of account value."
+        lead = f"{subject(top)} carries {cost:.0%} of the cost, on {account:.0%} of account value."
     amounts = ("Account", "Guarantee", "Fees, charges", "Net cost")
     table = Table(
         [
@@ -218,6 +245,7 @@ def _listings(tally: Tally, money: Format) -> list[Listing]:
         *(Column("age", _AGE), Column("count", Format(2))),
         *(Column(name, money) for name in amounts),
         Column("delta", Format(4)),
+        Column("charges", money),
     ]
     reasons = [Column("row", WHOLE), Column("id"), Column("status", wide=True)]
     listings = [

@@ -2,25 +2,38 @@
 
 import hashlib
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, fields, is_dataclass
 from datetime import date
 from importlib.metadata import version
 from os import PathLike
 from typing import Any
 
-from xlva.contracts import RIDERS
+from xlva.api.books import BookRun
+from xlva.contracts.terms import DEFAULTS
 from xlva.inputs.market_data.markets import market_text
-from xlva.lives import Life, NoMortality, Table
+from xlva.lives import Life
 from xlva.markets import Curve, Market
 from xlva.reports import description
 from xlva.reports.description import Column, Section
+from xlva.reports.wording import (
+    Fact,
+    Facts,
+    date_in_words,
+    life_in_words,
+    market_in_words,
+    model_in_words,
+    shocks_in_words,
+    terms_in_words,
+)
 from xlva.risk.stress import Scenario
+from xlva.risk.stress_sets import BUILT_IN
 from xlva.tabular.cells import Cells, filled, rows_of
 
-Facts = list[tuple[str, str]]
-
 _SHEET = "Assumptions"
+_ALWAYS_STATED = ("frequency", "method")
+_KNOWN = BUILT_IN["all"]
+_UNSTATED = "Any term that is neither listed nor a column of the policies has its default."
 _ABOUT_CHECKSUMS = (
     "Checksums are SHA-256. That of a file is of its bytes; the others are of the numbers as read."
 )
@@ -37,15 +50,33 @@ class Basis:
     scenarios: Sequence[Scenario]
     files: Facts
 
-    @property
-    def subtitle(self) -> str:
-        pricing = getattr(self.market, "pricing", "risk_neutral").replace("_", "-")
-        model = f"{self.market.model} market, {pricing} pricing"
-        return f"{self.source}  ·  {model}  ·  written {date.today()}"
+    def subtitle(self, subject: str, when: str) -> str:
+        """The valuation date and what is valued come first."""
+        return "  ·  ".join([when, subject, model_in_words(self.market)])
+
+
+def valued_at(dates: Collection[date]) -> str:
+    if not dates:
+        return "No valuation date given"
+    return f"Valued at {' to '.join(map(date_in_words, sorted({min(dates), max(dates)})))}"
 
 
 def checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def cautions_among(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if note.startswith("Caution")]
+
+
+def book_provenance(
+    basis: Basis, run: BookRun, checksums: Facts, notes: Sequence[str], more: Sequence[Fact] = ()
+) -> list[Section]:
+    """With the terms that the whole book shares, and `more` assumptions after them."""
+    lives = dict(zip(run.sexes, run.book.lives, strict=True))
+    shared = {name: DEFAULTS[name] for name in _ALWAYS_STATED} | run.book.terms
+    terms = [*terms_in_words(shared, _ALWAYS_STATED), *more]
+    return provenance(basis, lives, terms, checksums, notes)
 
 
 def provenance(
@@ -57,37 +88,37 @@ def provenance(
     }
     is_typed = isinstance(basis.mortality, str | int | PathLike)
     assumptions = [
-        ("Market", market_text(basis.market)),
-        *([("Mortality, as given", str(basis.mortality))] if is_typed else []),
-        *((label, _life_text(life)) for label, life in named.items()),
-        ("Options, as given", _settings_text(basis.options) or "none"),
+        ("Market", market_in_words(basis.market)),
+        *((label, life_in_words(life)) for label, life in named.items()),
         *terms,
-        *((f"Stress: {each.name}", _shocks_text(each)) for each in basis.scenarios),
+        *((f"Stress: {each.name}", shocks_in_words(each)) for each in basis.scenarios),
     ]
     libraries = (f"{name} {version(name)}" for name in ("NumPy", "SciPy", "pandas"))
     record = [
+        ("Market, as settings", market_text(basis.market)),
+        *([("Mortality, as given", str(basis.mortality))] if is_typed else []),
+        ("Options, as given", _settings_text(basis.options) or "none"),
+        *((f"{x.name}, as settings", _shocks_text(x)) for x in basis.scenarios if x not in _KNOWN),
+        ("Written on", date_in_words(date.today())),
         ("xlva version", version("xlva")),
         ("Running on", ", ".join([f"Python {platform.python_version()}", *libraries])),
         *basis.files,
         *checksums,
         *((label, checksum(repr(_numbers(life)).encode())) for label, life in named.items()),
     ]
-    rates = "Rates are decimals a year, continuously compounded. Lapse and q are annual."
+    rates = "Interest and fees are yearly and continuously compounded. Lapse and q are annual."
+    notes = [*notes, _UNSTATED]
     same = "The same inputs and versions give the same figures."
     return [
         Section(_SHEET, "Assumptions", rates, _table("Assumption", assumptions), notes),
-        Section(_SHEET, "Checksums and version", same, _table("Input", record), [_ABOUT_CHECKSUMS]),
+        Section(
+            _SHEET,
+            "Settings, checksums and version",
+            same,
+            _table("Input", record),
+            [_ABOUT_CHECKSUMS],
+        ),
     ]
-
-
-def terms_of(terms: Mapping[str, Any]) -> Facts:
-    """The terms of a contract, or those that a book shares."""
-
-    def label(name: str) -> str:
-        words = (word.upper() if word in RIDERS else word for word in name.split("_"))
-        return (text := " ".join(words))[0].upper() + text[1:]
-
-    return [(label(name), spelled(value)) for name, value in terms.items()]
 
 
 def spelled(value: Any) -> str:
@@ -113,18 +144,6 @@ def _table(heading: str, facts: Facts) -> description.Table:
 
 def _numbers(life: Any) -> Any:
     return astuple(life) if is_dataclass(life) and not isinstance(life, type) else life
-
-
-def _life_text(life: Life) -> str:
-    if not isinstance(life, Table):
-        return "none" if isinstance(life, NoMortality) else spelled(life)
-    parts = [life.name or "A table", f"ages {life.first_age} to {life.last_age}"]
-    parts += ["with select rates"] if life.select else []
-    if change := life.improvement:
-        by = f"{change.scale:g} a year" if isinstance(change.scale, float) else "a scale"
-        parts.append(f"improved by {by} from {change.base_year} to {change.year}")
-        parts.append(change.projection)
-    return "; ".join([*parts, f"scale={spelled(life.scale)}", f"fractional={life.fractional}"])
 
 
 def _settings_text(cells: Cells) -> str:

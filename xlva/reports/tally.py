@@ -11,11 +11,16 @@ import pandas as pd
 
 from xlva.api.books import FIRST_FIGURES, BookRun, Revalued, Valued
 from xlva.api.progress import Progress
-from xlva.contracts import Contract
+from xlva.errors import InputError
 from xlva.inputs.policies import Batch
 from xlva.numerics.arrays import Array
-from xlva.reports.comparisons import Outcome
+from xlva.pricing.engines.book_values import Group
+from xlva.reports.comparisons import Costs
 from xlva.reports.description import Line
+from xlva.reports.wording import product_name
+from xlva.risk.books import GUARANTEE, NET, PARTS
+from xlva.risk.stress import Scenario
+from xlva.risk.timing import LAST_YEAR, values_by_year
 
 # Each band runs up to its number, and excludes it.
 AGES = {"Under 40": 40, "40 to 49": 50, "50 to 59": 60, "60 to 69": 70, "70 to 79": 80,
@@ -23,11 +28,13 @@ AGES = {"Under 40": 40, "40 to 49": 50, "50 to 59": 60, "60 to 69": 70, "70 to 7
 # The base over the account. A base that equals the account is in the middle of a band.
 MONEYNESS = {"Under 80%": 0.8, "80% to 95%": 0.95, "95% to 105%": 1.05, "105% to 120%": 1.2,
              "120% to 150%": 1.5, "150% and over": np.inf}  # fmt: skip
-LISTED = ("id", "status", "product", "age", "count", "account", "base", *FIRST_FIGURES)
+LISTED = ("id", "status", "product", "age", "count", "account", "base", *FIRST_FIGURES, "charges")
 MOST_RANKED = 10
 
-_SUMMED = ["rows", "count", "account", "contract", "guarantee", "fees", "net", "exposure", "other"]
-_BASE_NAMES = {"rollup": "roll-up", "greater": "greater-of"}
+_SUMMED = ["rows", "count", "account", "contract", "guarantee", "fees", "charges", "net",
+           "exposure", "other"]  # fmt: skip
+# As a share of the account, a change that may be no more than the error of the method.
+_NOISE = 1e-5
 # Where each row has a reason of its own, later ones are counted together.
 _MOST_REASONS = 10_000
 _ROWS_AT_ONCE = 10_000
@@ -60,10 +67,14 @@ class Tally:
     """Amounts are times `count`. In `sums`, `other` is the guarantee under the other pricing."""
 
     def __init__(self, run: BookRun, scratch: Path, progress: Progress) -> None:
-        self._scenarios = run.scenarios
+        self._market = run.market
         self.sums = pd.DataFrame()
         self.largest = pd.DataFrame()
-        self.stressed: list[Outcome] = [0.0] * len(run.scenarios)
+        # As `sums`, by the values of each of the user's own columns
+        self.own: dict[str, pd.DataFrame] = {}
+        self.stressed: dict[Scenario, Costs | str] = dict.fromkeys(run.scenarios, Costs(0, 0))
+        self.greeks = np.zeros((len(run.greeks), len(PARTS)))
+        self.by_year: Array | str = np.zeros((len(PARTS), LAST_YEAR + 1))
         # Why there is no cost under the other pricing
         self.other_fault = ""
         self.reasons: Counter[str] = Counter()
@@ -77,7 +88,7 @@ class Tally:
 
     def _add(self, valued: Valued) -> None:
         batch = valued.batch
-        results = valued.table.assign(id=lambda table: list(map(_id_text, table["id"])))
+        results = valued.table.assign(id=lambda table: list(map(id_text, table["id"])))
         is_valued = results["net"].notna().to_numpy()
         self.digest.update(_fingerprints(batch).data)
         age, account, base = (batch.terms[name] for name in ("age", "account", "base"))
@@ -93,8 +104,16 @@ class Tally:
             "other": self._other_costs(valued.other_pricing),
             "rows": 1,
         }
-        self._stress(valued.stressed, kept=is_valued[batch.rows])
-        self._keep(results.join(pd.DataFrame(terms, batch.rows)), is_valued)
+        self._stress(valued, kept=is_valued[batch.rows])
+        self._time(valued)
+        for total, parts in zip(self.greeks, valued.greeks, strict=True):
+            total += np.nansum(parts, axis=1)
+        table = results.join(pd.DataFrame(terms, batch.rows))
+        self._keep(table, is_valued)
+        for heading, cells in batch.labels.items():
+            names = np.array([id_text(x).strip() or "(blank)" for x in cells[is_valued]], object)
+            sums = table.loc[is_valued, _SUMMED].groupby(names).sum()
+            self.own[heading] = self.own.get(heading, sums[:0]).add(sums, fill_value=0)
 
     def _keep(self, table: pd.DataFrame, is_valued: Array) -> None:
         valued, rejected = table[is_valued], table.loc[~is_valued, ["id", "status"]]
@@ -110,22 +129,36 @@ class Tally:
         self.rejected.add(rejected)
         self.policies.add(table[list(LISTED)])
 
-    def _other_costs(self, costs: Revalued | None) -> Array | float:
-        if isinstance(costs, str):
-            self.other_fault = costs
-        return 0.0 if costs is None or isinstance(costs, str) else costs
+    def _other_costs(self, parts: Revalued | None) -> Array | float:
+        if isinstance(parts, str):
+            self.other_fault = parts
+        return 0.0 if parts is None or isinstance(parts, str) else parts[GUARANTEE]
 
-    def _stress(self, stressed: list[Revalued], kept: Array) -> None:
-        for i, (so_far, costs) in enumerate(zip(self.stressed, stressed, strict=True)):
-            if isinstance(so_far, str) or isinstance(costs, str):
-                self.stressed[i] = so_far if isinstance(so_far, str) else str(costs)
+    def _stress(self, valued: Valued, kept: Array) -> None:
+        today = valued.each[GUARANTEE] * valued.batch.count
+        noise = _NOISE * valued.batch.terms["account"] * valued.batch.count
+        for (scenario, so_far), parts in zip(self.stressed.items(), valued.stressed, strict=True):
+            if isinstance(so_far, str) or isinstance(parts, str):
+                self.stressed[scenario] = so_far if isinstance(so_far, str) else str(parts)
                 continue
-            total = so_far + float(costs.sum(where=kept))
-            too_large = f"Under {self._scenarios[i].name!r}: A result is too large to compute."
-            self.stressed[i] = total if np.isfinite(total) else too_large
+            guarantee, net = parts[[GUARANTEE, NET]].sum(axis=1, where=kept).tolist()
+            cheaper = np.count_nonzero(parts[GUARANTEE] < today - noise)
+            counted = valued.counted_change(scenario, parts, NET)
+            total = so_far + Costs(guarantee, net, counted, int(cheaper))
+            too_large = f"Under {scenario.name!r}: A result is too large to compute."
+            self.stressed[scenario] = total if np.isfinite(total.net) else too_large
+
+    def _time(self, valued: Valued) -> None:
+        if isinstance(self.by_year, str):
+            return
+        book = [Group(*part) for part in valued.batch.parts]
+        try:
+            self.by_year += values_by_year(book, self._market, valued.each, valued.batch.count)
+        except InputError as error:
+            self.by_year = str(error)
 
 
-def _id_text(cell: object) -> str:
+def id_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return f"{cell:.0f}"
     return "" if pd.isna(cell) is True else str(cell)
@@ -148,18 +181,9 @@ def _products(batch: Batch) -> Array:
         bits = (2**i * (x["rollup"] != 0) for i, x in enumerate(contract.bases.values()))
         rolling = sum(bits, np.zeros(places.size, int))
         for pattern in np.unique(rolling).tolist():
-            products[places[rolling == pattern]] = _product(contract, pattern)
+            rolls_up = {rider: bool(pattern >> i & 1) for i, rider in enumerate(contract.bases)}
+            products[places[rolling == pattern]] = product_name(contract, rolls_up)
     return products
-
-
-def _product(contract: Contract, rolling: int) -> str:
-    by_base: dict[str, list[str]] = {}
-    for i, (rider, base) in enumerate(contract.bases.items()):
-        is_level = base.kind == "rollup" and not rolling >> i & 1
-        name = "return of premium" if is_level else _BASE_NAMES.get(base.kind, base.kind)
-        by_base.setdefault(name, []).append(rider.upper())
-    named = (f"{' + '.join(riders)} {name}" for name, riders in by_base.items())
-    return " + ".join(named) or "No guarantee"
 
 
 def _moneyness(base: Array, account: Array) -> Array:

@@ -1,8 +1,9 @@
 """`xlva.report`: from a template or a file of policies to a written report."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,8 +19,10 @@ from xlva.api.arguments import (
     market_of,
 )
 from xlva.api.books import BookRun
+from xlva.api.movement import Movement
 from xlva.api.progress import progress_bar
 from xlva.calibration import Fit
+from xlva.cautions import gathering_cautions
 from xlva.contracts import Contract
 from xlva.errors import InputError, naming
 from xlva.hosts.files import check_output, read_whole, write_whole
@@ -46,9 +49,10 @@ class Written:
     path: Path
     headline: str
     warnings: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return "\n".join([self.headline, *self.warnings, f"Wrote {self.path}"])
+        return "\n".join([self.headline, *self.warnings, *self.cautions, f"Wrote {self.path}"])
 
 
 def report(
@@ -100,11 +104,40 @@ class Request:
 def write_report(
     request: Request, title: str | None, force: bool, progress: bool | None
 ) -> Written:
+    describe = partial(_described, request, progress=progress)
+    return _write(describe, request.output, request.files, title, force, progress)
+
+
+def write_movement(before: Request, after: Request, title: str | None, force: bool) -> Written:
+    """The mortality and the output are those of `after`."""
+    from xlva.reports.movement import describe_movement
+    from xlva.reports.provenance import Basis
+
+    files = [*before.files, *after.files]
+
+    def describe(_: Path) -> "Report":
+        books = before.source, after.source, before.market, after.market
+        found = Movement(*books, after.mortality, after.options, before.options, after.choice)
+        source, market = f"{before.files[0].name} to {after.files[0].name}", found.after.run.market
+        basis = Basis(source, market, after.mortality, after.options, (), _checksums(files))
+        return describe_movement(found, basis)
+
+    return _write(describe, after.output, files, title, force, progress=None)
+
+
+def _write(
+    describe: Callable[[Path], "Report"],
+    path: Path,
+    inputs: Sequence[Path],
+    title: str | None,
+    force: bool,
+    progress: bool | None,
+) -> Written:
+    """Any kind of report. `describe` takes a scratch folder, and its cautions go near the top."""
     from xlva.reports.page import page
     from xlva.reports.xlsx import workbook
 
-    path = request.output
-    if any(path.exists() and each.exists() and path.samefile(each) for each in request.files):
+    if any(path.exists() and each.exists() and path.samefile(each) for each in inputs):
         raise InputError(f"{path} is an input of the report. Give the report another name.")
     check_output(path, ".xlsx", ".html", ".htm", may_replace=True)
     if path.exists() and not force:
@@ -114,14 +147,16 @@ def write_report(
     if not path.parent.is_dir():
         raise InputError(f"The folder of {path} does not exist. Create it first.")
     with TemporaryDirectory(prefix="xlva-", ignore_cleanup_errors=True) as scratch:
-        described = _described(request, Path(scratch), progress)
-        described = replace(described, title=title or described.title)
+        with gathering_cautions() as gathered:
+            described = describe(Path(scratch))
+        cautions = dict.fromkeys([*described.cautions, *(f"Caution: {x}" for x in gathered)])
+        described = replace(described, title=title or described.title, cautions=list(cautions))
         if path.suffix.lower() == ".xlsx":
             with progress_bar("rows written", progress) as tell:
                 write_whole(path, workbook(described, Path(scratch), tell), overwrite=force)
         else:
             write_whole(path, page(described), overwrite=force)
-    return Written(path, described.headline, tuple(described.warnings))
+    return Written(path, described.headline, tuple(described.warnings), tuple(cautions))
 
 
 def _described(request: Request, scratch: Path, progress: bool | None) -> "Report":

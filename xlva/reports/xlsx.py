@@ -25,9 +25,9 @@ def workbook(report: Report, scratch: Path, progress: Progress) -> Iterator[byte
     draft = scratch / "report.xlsx"
     book = Workbook(str(draft), {"constant_memory": True, "tmpdir": str(scratch)})
     book.set_properties({"title": report.title, "author": "xlva"})
-    looks = Looks(book)
+    looks, sheets = Looks(book), [section.sheet for section in report.sections]
     try:
-        for name in dict.fromkeys([SUMMARY, *(section.sheet for section in report.sections)]):
+        for name in dict.fromkeys([SUMMARY, *sheets] if sheets else []):
             sheet = Sheet(book, looks, name, report)
             for section in report.sections:
                 if section.sheet == name:
@@ -67,7 +67,7 @@ def _add_listing(book: Workbook, looks: Looks, listing: Listing) -> Iterator[int
             yield len(block)
         sheet.autofilter(0, 0, row, len(styles) - 1)
         # Otherwise Excel marks each id such as 007, and offers to make a number of it.
-        sheet.ignore_errors({"number_stored_as_text": f"A1:B{row + 1}"})
+        sheet.ignore_errors({"number_stored_as_text": f"A1:C{row + 1}"})
 
 
 def _head(sheet: Any, looks: Looks, listing: Listing) -> None:

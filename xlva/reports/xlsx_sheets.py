@@ -1,7 +1,8 @@
 """The sheets of a report that are read like pages: prose, tables and charts, top to bottom."""
 
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -27,6 +28,7 @@ NAVY, TEAL, INK, GREY, RULE, MIST, BAD, BAD_FILL = (
 )
 HEADING = {"bold": True, "font_color": "white", "bg_color": NAVY}
 
+_CAUTION, _CAUTION_FILL = "#7A4B00", "#FFF3D6"
 # Of the columns after the margin, in digits. Every table spans them all.
 _WIDTHS = (32, 15, 15, 15, 15, 15, 15)
 _PIXELS = sum(7 * width + 5 for width in _WIDTHS)
@@ -37,6 +39,7 @@ _STRONG = {"bold": True, "font_color": NAVY, "bg_color": MIST}
 # The first and last of `_WIDTHS` that a cell covers, counted from 1.
 Span = tuple[int, int]
 _ACROSS = (1, len(_WIDTHS))
+_HIDDEN = len(_WIDTHS) + 3
 
 
 class Looks:
@@ -55,7 +58,7 @@ class Looks:
     def cell(self, column: Column, border: bool = True, **look: Any) -> Any:
         if column.format:
             look |= {"num_format": column.format.code, "align": "right", "indent": 0}
-            look |= {"shrink": True}  # Rather than ###
+            look |= {"shrink": "text_wrap" not in look}  # Rather than ###
         elif border:
             look |= {"text_wrap": True}
         elif not column.wide:  # So that an id stays text when it is edited, too
@@ -91,6 +94,9 @@ class Sheet:
             self._row(6)
             self._prose(warning, bold=True, font_color=BAD, bg_color=BAD_FILL)
         if name == SUMMARY:
+            for text in report.cautions:
+                self._row(6)
+                self._prose(text, font_color=_CAUTION, bg_color=_CAUTION_FILL)
             self._figures(report.figures)
             for finding in report.findings:
                 self._prose(f"•  {finding}", 11)
@@ -140,7 +146,7 @@ class Sheet:
             height = max(_height(x, span, 10) for x, span in zip(line, spans, strict=True))
             self._row(height, list(zip(spans, line, looks, strict=True)))
 
-        add([column.heading for column in table.columns], **HEADING)
+        add([column.heading for column in table.columns], **HEADING, text_wrap=True)
         first = len(self._heights)
         for line in table.lines:
             add(line)
@@ -151,27 +157,25 @@ class Sheet:
             self._chart(table, table.chart, first, spans)
 
     def _chart(self, table: Table, chart: Chart, first: int, spans: list[Span]) -> None:
-        def cells(j: int) -> list[Any]:
-            return [self._sheet.name, first, spans[j][0], first + len(table.lines) - 1, spans[j][0]]
-
         small = {"name": styles.FONT, "size": 9, "color": GREY, "bold": False}
         code = (table.columns[chart.columns[0]].format or WHOLE).code
-        drawn = self._book.add_chart({"type": "bar"})
-        for j, colour in zip(chart.columns, (NAVY, TEAL), strict=False):
-            values = [float(line[j] or 0) for line in table.lines]
-            series = {
-                "name": table.columns[j].heading,
-                "categories": cells(0),
-                "values": cells(j),
-                # For viewers that draw a chart from its own copy of the cells
-                "categories_data": [legible(str(line[0])) for line in table.lines],
-                "values_data": values,
-                "fill": {"color": colour},
-                "points": [{"fill": {"color": TEAL}} if x < 0 else None for x in values],
-                "data_labels": {"value": True, "num_format": code, "font": small},
-                "gap": 55,
-            }
-            drawn.add_series(series)
+        drawn = self._book.add_chart(
+            {"type": "bar"} | ({"subtype": "stacked"} if chart.waterfall else {})
+        )
+        rows = 5 + round(len(table.lines) * (0.3 + 0.7 * len(chart.columns)))
+        top, workings = len(self._heights), _waterfall(table, chart) if chart.waterfall else []
+        for down in range(rows):
+            # A waterfall's own numbers lie in hidden columns beside it.
+            line = workings[down] if down < len(workings) else ()
+            self._row(_ROW, [((j, j), x, None) for j, x in enumerate(line, _HIDDEN)])
+        labels: dict[str, Any] = {"value": True, "num_format": code, "font": small}
+        for series in (
+            self._waterfall_series(workings, top)
+            if workings
+            else self._bar_series(table, chart, first, spans, labels)
+        ):
+            drawn.add_series(series | {"gap": 55})
+        drawn.show_hidden_data()
         title_font = small | {"size": 11, "color": NAVY, "bold": True}
         drawn.set_title({"name": chart.title, "name_font": title_font})
         labels = {"num_font": small | {"color": INK}, "label_position": "low"}
@@ -181,14 +185,43 @@ class Sheet:
             "line": {"none": True},
         }
         lettering = {"name": chart.axis, "name_font": small, "num_font": small, "num_format": code}
-        drawn.set_x_axis(grid | lettering)
+        drawn.set_x_axis(grid | lettering | _axis_with_room(table, chart))
         drawn.set_legend({"position": "top", "font": small, "none": len(chart.columns) == 1})
         drawn.set_chartarea({"border": {"color": RULE}})
-        rows = 5 + round(len(table.lines) * (0.3 + 0.7 * len(chart.columns)))
         drawn.set_size({"width": _PIXELS, "height": rows * _ROW * 4 // 3 - 6})
-        self._sheet.insert_chart(len(self._heights), 1, drawn, {"description": chart.title})
-        for _ in range(rows):
-            self._row(_ROW)
+        self._sheet.insert_chart(top, 1, drawn, {"description": chart.title})
+
+    def _bar_series(
+        self, table: Table, chart: Chart, first: int, spans: list[Span], labels: dict[str, Any]
+    ) -> Iterator[dict[str, Any]]:
+        names = [str(line[0]) for line in table.lines]
+        for j, colour in zip(chart.columns, (NAVY, TEAL), strict=False):
+            values = [float(line[j] or 0) for line in table.lines]
+            gains = [{"fill": {"color": TEAL}} if x < 0 else None for x in values]
+            yield self._series(first, (spans[0][0], spans[j][0]), names, values) | {
+                "name": table.columns[j].heading,
+                "fill": {"color": colour},
+                "points": gains if len(chart.columns) == 1 else [],
+                "data_labels": labels,
+            }
+
+    def _waterfall_series(self, workings: list[list[Any]], top: int) -> Iterator[dict[str, Any]]:
+        self._sheet.set_column(_HIDDEN, _HIDDEN + 4, None, None, {"hidden": True})
+        names, sizes, *parts = map(list, zip(*workings, strict=True))
+        colours = [GREY, *(TEAL if x < 0 else NAVY for x in sizes[1:-1]), GREY]
+        coloured: dict[str, Any] = {"points": [{"fill": {"color": x}} for x in colours]}
+        blank: dict[str, Any] = {"fill": {"none": True}}
+        for j, values in enumerate(parts):
+            series = self._series(top, (_HIDDEN, _HIDDEN + 2 + j), names, values)
+            yield series | (coloured if j else blank)
+
+    def _series(
+        self, first: int, columns: tuple[int, int], names: list[str], values: list[float]
+    ) -> dict[str, Any]:
+        cells = [[self._sheet.name, first, j, first + len(names) - 1, j] for j in columns]
+        # The data are for viewers that draw a chart from its own copy of the cells.
+        data = {"categories_data": list(map(legible, names)), "values_data": values}
+        return {"categories": cells[0], "values": cells[1], **data}
 
     def _prose(self, words: str, size: int = 10, **look: Any) -> None:
         style = self._looks.of(font_size=size, text_wrap=True, **look)
@@ -207,6 +240,28 @@ class Sheet:
                 self._sheet.write_string(row, first, legible(entry), style)
             else:
                 self._sheet.write(row, first, entry, style)
+
+
+def _waterfall(table: Table, chart: Chart) -> list[list[Any]]:
+    """For each bar: its label, its size, the blank up to it, and its parts above and below 0."""
+    column, lines = table.columns[chart.columns[0]], []
+    for line, ((start, end),) in zip(table.lines, table.bars(chart), strict=True):
+        low, high = sorted((start, end))
+        above, below = max(high, 0) - max(low, 0), min(low, 0) - min(high, 0)
+        label = f"{line[0]}: {column.text(line[chart.columns[0]])}"
+        lines.append([label, end - start, max(low, 0) + min(high, 0), above, below])
+    return lines
+
+
+def _axis_with_room(table: Table, chart: Chart) -> dict[str, float]:
+    """Round ends and few ticks, so that no bar's label runs into a name or a tick into the next."""
+    ends = [0.0, *(x for line in table.bars(chart) for bar in line for x in bar)]
+    if not (room := 0.2 * (max(ends) - min(ends))):
+        return {}
+    ticks = (size * 10 ** math.floor(math.log10(room)) for size in (1, 2, 5, 10))
+    tick = next(size for size in ticks if size >= room)
+    low = tick * math.floor((min(ends) - room) / tick) if min(ends) < 0 else 0
+    return {"min": low, "max": tick * math.ceil((max(ends) + room) / tick), "major_unit": tick}
 
 
 def _spans(columns: Sequence[Column]) -> list[Span]:

@@ -5,16 +5,23 @@ from typing import TypeVar
 
 import numpy as np
 
+from xlva.cautions import caution
 from xlva.contracts import DATE_TOLERANCE, GMWB, Contract
 from xlva.contracts.riders import annual_amount
-from xlva.errors import InputError, Limits, naming
-from xlva.lives import Life
+from xlva.errors import InputError, Limits, check_choice, naming
+from xlva.lives import Life, NoMortality
 from xlva.markets import Curve, Market
 from xlva.markets.curve import RATE, check_curve, knots, linear
 from xlva.numerics.arrays import Array, Lists, Values, floats, over_time, plain, unwrap_numbers
-from xlva.risk.shocks import figure_of, with_lapses, with_second_life_scaled
+from xlva.pricing import Valuation
+from xlva.pricing.fair_fee import single_fair_fee
+from xlva.risk.catastrophe import Catastrophe
+from xlva.risk.shocks import FIGURES, figure_of, with_lapses
 
 _Policy = TypeVar("_Policy", Contract, GMWB)
+
+FAIR_FEES = ("fair_fee", "fair_benefit_fee")
+STRESSED_FIGURES = (*FIGURES, *FAIR_FEES)
 
 _CHANGE = Limits(-1, 4, percent=True)
 _PARTIAL_CHANGE = Limits(-1, 4, open_low=True, percent=True)
@@ -27,6 +34,7 @@ LIMITS = {
     "lapse": _CHANGE,
     "max_lapse_fall": _SHARE,
     "mass_lapse": _SHARE,
+    "catastrophe": _SHARE,
 }
 
 
@@ -46,6 +54,7 @@ class Scenario:
         lapse: Relative, in lapse rates, which stop at 100%.
         max_lapse_fall: The most by which a lapse rate falls.
         mass_lapse: The share of policies that surrender at once, after the other shocks.
+        catastrophe: Added to the chance of dying in the next 12 months.
 
     >>> Scenario(equity=-0.3, rate=0.01).name
     'equity=-30%; rate=+1%'
@@ -62,6 +71,7 @@ class Scenario:
     lapse: float = 0.0
     max_lapse_fall: float = 1.0
     mass_lapse: float = 0.0
+    catastrophe: float = 0.0
 
     def __post_init__(self) -> None:
         unwrap_numbers(self)
@@ -88,7 +98,9 @@ class Scenario:
         return market
 
     def shock_life(self, life: Life) -> Life:
-        return life.scaled(1 + self.mortality) if self.mortality else life
+        life = life.scaled(1 + self.mortality) if self.mortality else life
+        is_struck = self.catastrophe and not isinstance(life, NoMortality)
+        return Catastrophe(life, self.catastrophe) if is_struck else life
 
     def shock_account(self, account: Values) -> Values:
         return account * (1 + self.equity)
@@ -101,11 +113,20 @@ class Scenario:
         """The policy with its account, its lapse rates and any second life shocked."""
         if self.equity:
             policy = policy.but(account=self.shock_account(policy.account_today))
-        if self.mortality and isinstance(policy, Contract):
-            policy = with_second_life_scaled(policy, 1 + self.mortality)
+        if isinstance(policy, Contract) and (second := policy["joint_mortality"]):
+            policy = policy.but(joint_mortality=self.shock_life(second))
         if self.lapse and isinstance(policy, Contract):
             return with_lapses(policy, self.shock_lapses(Lists.values_of(policy.lapse)))
         return policy
+
+    def changes(self, policy: Contract, life: Life) -> bool:
+        """Whether it changes the policy or its lives, for those who stay."""
+        is_mortal = not isinstance(life, NoMortality) or policy["joint_mortality"]
+        return bool(
+            self.equity
+            or (is_mortal and (self.mortality or self.catastrophe))
+            or (self.lapse and np.any(Lists.values_of(policy.lapse)))
+        )
 
     def _scaled_rates(self, terms: Array, rates: Array) -> Array:
         annual, share = np.expm1(rates), linear(self.relative_rate, terms)
@@ -129,14 +150,34 @@ def stressed(
     """The figure under the scenario, for one policy or a grid of contracts."""
     with naming(f"Under {scenario.name!r}"):
         policy = scenario.shock_policy(policy)
-        staying = figure_of(
-            policy, scenario.shock_market(market), scenario.shock_life(life), figure
-        )
+        market, life = scenario.shock_market(market), scenario.shock_life(life)
+        if figure in FAIR_FEES:
+            return _fair_fee(policy, market, life, scenario, figure)
+        return after_mass_lapse(policy, scenario, figure, figure_of(policy, market, life, figure))
+
+
+def after_mass_lapse(policy: Contract, scenario: Scenario, figure: str, staying: Values) -> Values:
+    """The figure of those who leave and those who stay, together."""
     if not scenario.mass_lapse:
         return staying
     # A policy that matures today has nothing left to surrender.
     leaving = scenario.mass_lapse * (floats(policy.term) > 0)
     return plain((1 - leaving) * staying + leaving * on_surrender(policy, figure))
+
+
+def _fair_fee(
+    policy: Contract, market: Market, life: Life, scenario: Scenario, name: str
+) -> Values:
+    """The fee at which `net` under the scenario is 0, with the charges of a mass lapse."""
+    if not scenario.mass_lapse or not on_surrender(policy, "charges"):
+        return Valuation.of(policy, market, life).figure(name)
+    charged = ["fee"] if name == "fair_fee" else [f"{x}_benefit_fee" for x in policy.bases]
+
+    def net(fee: float) -> float:
+        staying = figure_of(policy.but(**dict.fromkeys(charged, fee)), market, life, "net")
+        return float(after_mass_lapse(policy, scenario, "net", staying))
+
+    return single_fair_fee(net, 1e-12 * float(policy.premium), name)
 
 
 def on_surrender(policy: Contract, figure: str) -> Values:
@@ -160,6 +201,17 @@ def stress_table(
         raise InputError(
             "A stress table is for one contract, but the arguments make a grid. Give single values."
         )
-    base = np.full(len(scenarios), figure_of(policy, market, life, figure))
-    after = np.array([stressed(policy, market, life, each, figure) for each in scenarios])
+    check_choice("figure", figure, STRESSED_FIGURES)
+
+    def under(scenario: Scenario) -> Values:
+        try:
+            return stressed(policy, market, life, scenario, figure)
+        except InputError as error:
+            if f"{figure} " not in str(error) or figure not in FAIR_FEES:
+                raise
+            caution(str(error))  # That no fee is fair under one scenario leaves the others whole.
+            return np.nan
+
+    base = np.full(len(scenarios), Valuation.of(policy, market, life).figure(figure))
+    after = np.array(list(map(under, scenarios)))
     return {"base": base, "stressed": after, "change": after - base}

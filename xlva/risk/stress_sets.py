@@ -39,6 +39,11 @@ SOLVENCY_II = (
     Scenario("Solvency II lapse up", lapse=0.5),
     Scenario("Solvency II lapse down", lapse=-0.5, max_lapse_fall=0.2),
     Scenario("Solvency II mass lapse", mass_lapse=0.4),
+    # Article 143
+    Scenario("Solvency II catastrophe", catastrophe=0.0015),
+)
+LIFE_SHOCKS = tuple(
+    x for x in SOLVENCY_II if x.mortality or x.lapse or x.mass_lapse or x.catastrophe
 )
 # By the names that `scenarios` takes: the sets, then each scenario alone.
 BUILT_IN: dict[str, tuple[Scenario, ...]] = {

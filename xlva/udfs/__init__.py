@@ -34,6 +34,7 @@ from xlva.udfs.portfolios import VA_PORTFOLIO
 from xlva.udfs.products import VA_FUNDS, VA_PRICE
 from xlva.udfs.riders import VA_GLWB, VA_GMAB, VA_GMDB, VA_GMIB
 from xlva.udfs.risk import VA_GREEKS, VA_STRESS
+from xlva.udfs.rolling import VA_ROLL
 from xlva.udfs.support import VA_CHECK, VA_VERSION
 from xlva.udfs.textbook import (
     VA_EXIT_TIME,
@@ -79,6 +80,7 @@ __all__ = [
     "VA_PRICE",
     "VA_PUT",
     "VA_QUANTILE_HEDGE",
+    "VA_ROLL",
     "VA_STRESS",
     "VA_SURVIVAL",
     "VA_SWAPTION",

@@ -1,12 +1,13 @@
 """Cell functions for Greeks and stresses."""
 
+import math
 from typing import Annotated
 
-from xlva.api.risk import greeks, stress
+from xlva.api.risk import aggregate_stresses, greeks, stress
 from xlva.inputs.contracts import read_any_policy
 from xlva.risk.greeks import UNITS
-from xlva.risk.shocks import FIGURES
-from xlva.tabular.cells import Cells, word
+from xlva.risk.stress import STRESSED_FIGURES
+from xlva.tabular.cells import Cells, key, word
 from xlva.udfs.arguments import Age, Fee, Lapse, Market, Mortality, Premium, RollupRate, Term
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import one_contract, spill
@@ -81,20 +82,22 @@ def VA_STRESS(
     output: Annotated[
         Cells,
         "The figure to stress: guarantee (default), net, value, fees, charges, death, surrender, "
-        "maturity, contract, withdrawals, premiums, or a rider such as gmdb.",
+        "maturity, contract, withdrawals, premiums, fair_fee, fair_benefit_fee, or a rider such "
+        "as gmdb.",
     ] = None,
     scenarios: Annotated[
         Cells,
-        'all (default), slides, Solvency II, or one by name. Or your own changes: "equity=-30%; '
-        'vol=+25%", or a range headed by any of name, equity, vol, rate, mortality, lapse and '
-        "mass_lapse.",
+        "all (default), slides, Solvency II, one by name, or aggregate. Or your own changes: "
+        '"equity=-30%; vol=+25%", or a range headed by any of name, equity, vol, rate, mortality, '
+        "lapse, mass_lapse and catastrophe.",
     ] = None,
 ) -> Result:
     """A table of the guarantee's cost under each scenario: base, stressed and change.
 
     Built in are the stresses in the slides of Krayzler, Zagst and Brunner (2014), and those of
     Solvency II: Delegated Regulation (EU) 2015/35 as at 31 December 2024, with equity down 39% and
-    no symmetric adjustment.
+    no symmetric adjustment. `aggregate` puts those together by the standard correlations: it is
+    the guarantees' part alone, and not a capital requirement.
 
     In your own scenarios `rate` is added to all zero rates, and `mass_lapse` is the share that
     surrenders at once. The other shocks are relative: -25% is a fall by a quarter.
@@ -104,10 +107,17 @@ def VA_STRESS(
     [['scenario', 'base', 'stressed', 'change'], ['Crash', 10.92758750, 19.98868261, 9.06109511]]
     """
     # The result is a table whatever is asked, so "all" asks for no more than the default.
-    figure = word("output", output, (*FIGURES, "all")).replace("all", FIGURES[0])
+    figure = word("output", output, (*STRESSED_FIGURES, "all")).replace("all", "guarantee")
     contract, life = read_any_policy(
         rider, premium, age, term, mortality, rollup, fee, lapse, options
     )
+    if isinstance(scenarios, str) and key(scenarios) == "aggregate":
+        sizes = aggregate_stresses(contract, market, life, figure=figure)
+        return [["risk", sizes.name], *([name, spill(size)] for name, size in sizes.items())]
     table = stress(contract, market, life, scenarios, figure=figure)
-    rows = ([name, *map(spill, row)] for name, *row in table.itertuples())
+    # Under some scenarios no fee is fair.
+    rows = (
+        [name, *("none" if math.isnan(x) else spill(x) for x in row)]
+        for name, *row in table.itertuples()
+    )
     return [["scenario", *table.columns], *rows]

@@ -1,7 +1,7 @@
 """Rows that are valued together, as contracts whose terms are columns."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,8 @@ class Rows:
     count: Array
     life: Array
     reasons: dict[int, str]
+    # The cells of every row, in the columns that the option `by` names.
+    labels: dict[str, Array] = field(default_factory=dict, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -58,6 +60,7 @@ class Rows:
             _joined([part.count for part in parts]),
             _joined([part.life for part in parts]),
             {start + row: why for start, part in placed for row, why in part.reasons.items()},
+            labels={x: np.concatenate([part.labels[x] for part in parts]) for x in parts[0].labels},
         )
 
     def as_batch(self, shared: Mapping[str, Any], lives: Sequence[Life]) -> "Batch":
@@ -78,7 +81,16 @@ class Rows:
 
         alike = groups(self.life, *(key for key in keys if key is not None))
         parts = [part for places in alike for part in contracts(places)]
-        return Batch(self.ids, self.rows, self.terms, self.count, self.life, reasons, parts)
+        return Batch(
+            self.ids,
+            self.rows,
+            self.terms,
+            self.count,
+            self.life,
+            reasons,
+            parts,
+            labels=self.labels,
+        )
 
     def _contract(self, places: Array, shared: Mapping[str, Any]) -> Contract:
         own = {name: _value(ALL_TERMS[name], x, places) for name, x in self.terms.items()}

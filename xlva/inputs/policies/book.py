@@ -48,6 +48,8 @@ class Book:
         self._spans: dict[str, tuple[float, float]] = {}
         self._counted: Counter[str] = Counter()
         self._read, self._ids_differ = 0, False
+        self.has_ids = "id" in self._headings.places
+        self.valuation_dates = {options.valuation_date} if options.valuation_date else set()
 
     def batches(self) -> Iterator[Batch]:
         parts: list[Rows] = []
@@ -120,6 +122,10 @@ class Book:
         terms = READERS[self._headings.layout](columns, self._options)
         terms = completed(terms, columns, self._options) | {"life": self._lives(columns)}
         good = columns.accepted()
+        if (days := columns.valuation_dates) is not None:
+            self.valuation_dates.update(
+                filter(None, np.unique(np.broadcast_to(days, piece.size)[good]).tolist())
+            )
 
         def of_good_rows(values: Array) -> Array:
             if np.size(values) == 1 and np.ndim(values) < 2:
@@ -132,7 +138,7 @@ class Book:
             self._spans[name] = min(low, terms[name].min()), max(high, terms[name].max())
         count, life = terms.pop("count"), terms.pop("life")
         ids = np.arange(first, first + piece.size) if piece.ids is None else piece.ids
-        return Rows(ids, good, terms, count, life, columns.reasons)
+        return Rows(ids, good, terms, count, life, columns.reasons, labels=piece.labels)
 
     def _lives(self, columns: Columns) -> Array:
         if self._sexes == [BOTH]:

@@ -44,6 +44,7 @@ class Columns:
         self._pending: dict[str, Array] = {}
         self._dates: dict[str, tuple[Array, dict[int, str]]] = {}
         self.defaulted: dict[str, Array] = {}
+        self.valuation_dates: Array | None = None
         self.stated = spellings.headings.stated
         self.heading, self.unit = spellings.headings.typed, spellings.headings.unit
 

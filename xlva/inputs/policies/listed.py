@@ -19,7 +19,7 @@ from xlva.numerics.arrays import Array, objects
 class ListedBook:
     """As `Book`. The options give the terms that a contract leaves at their defaults."""
 
-    index = None
+    index, has_ids = None, False
 
     def __init__(
         self, listed: Sequence[Any], lives: Mapping[str, Life], options: BookOptions
@@ -28,6 +28,7 @@ class ListedBook:
             raise InputError("mortality is by sex, but a list of contracts has none. Give one.")
         self.lives, self.terms, self.size = options.adjusted(lives), options.terms, len(listed)
         self.notes = ["The contracts are numbered from 1."]
+        self.valuation_dates = {options.valuation_date} if options.valuation_date else set()
         self._settings = []
         for number, contract in enumerate(listed, 1):
             with naming(f"policies (entry {number})"):

@@ -24,6 +24,8 @@ _OPTIONS: dict[str, Callable[[Settings, str], Any]] = {
     "fractional": one_of(*FRACTIONAL),
     "valuation_date": Settings.one,
     "scenarios": Settings.one,
+    "greeks": lambda settings, name: _listed(settings, name, r"[,|\s]+"),
+    "by": lambda settings, name: _listed(settings, name, r"\s*[,|]\s*"),
     "dates": one_of(*ORDERS),
     "decimal": one_of(*DECIMALS),
     "sheet": lambda settings, name: text_of(settings.one(name)),
@@ -51,6 +53,9 @@ class BookOptions:
     columns: tuple[tuple[str, str], ...] = ()
     # Whether the market has several funds, which a layout then keeps apart.
     by_fund: bool = False
+    greeks: tuple[str, ...] = ()
+    # The headings of the columns by which a report breaks the book down.
+    by: tuple[str, ...] = ()
 
     def adjusted(self, lives: Mapping[str, Life]) -> list[Life]:
         fractional = self.fractional
@@ -79,6 +84,11 @@ def read_book_options(cells: Cells, outputs: tuple[str, ...] = ()) -> BookOption
         if "valuation_date" in given:
             given["valuation_date"] = _valuation_date(given["valuation_date"], given.get("dates"))
         return BookOptions(terms, **given)
+
+
+def _listed(settings: Settings, name: str, separator: str) -> tuple[str, ...]:
+    text = ",".join(text_of(cell) for cell in settings.cells(name) if cell is not None)
+    return tuple(dict.fromkeys(filter(None, re.split(separator, text.strip()))))
 
 
 def _valuation_date(cell: Cell, order: str | None) -> date:

@@ -18,6 +18,8 @@ class Piece:
     cells: dict[str, Array]
     ids: Any
     reasons: dict[int, str] = field(default_factory=dict)
+    # The cells of the columns that the option `by` names.
+    labels: dict[str, Array] = field(default_factory=dict)
 
 
 def plain_cell(cell: object) -> Cell:

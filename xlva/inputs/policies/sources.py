@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from xlva.errors import InputError, naming, short_repr
+from xlva.inputs.column_names import place_of
 from xlva.inputs.policies.headings import MOST_TITLE_ROWS, Headings, known_count, read_headings
 from xlva.inputs.policies.options import BookOptions
 from xlva.inputs.policies.pieces import Piece, plain_cell, plain_row
@@ -74,11 +75,14 @@ def _frame(frame: pd.DataFrame, options: BookOptions, batch_rows: int) -> Source
         return [None if pd.isna(cell) is True else plain_cell(cell) for cell in cells.tolist()]
 
     headings, notes = accounted_for(read_headings(list(frame.columns), options), sample, options)
+    by = _places_of_labels(headings, options)
 
     def piece(rows: pd.DataFrame) -> Piece:
         columns = {name: rows.iloc[:, place] for name, place in headings.places.items()}
         ids = columns["id"].array if "id" in columns else None
-        return Piece(len(rows), {name: _array(column) for name, column in columns.items()}, ids)
+        cells = {name: _array(column) for name, column in columns.items()}
+        labels = {name: rows.iloc[:, place].to_numpy(object) for name, place in by.items()}
+        return Piece(len(rows), cells, ids, labels=labels)
 
     starts = range(0, len(frame), batch_rows)
     pieces = (piece(frame.iloc[start : start + batch_rows]) for start in starts)
@@ -131,15 +135,24 @@ def _table(
     if titles := [" ".join(text_of(x) for x in row if x is not None) for row in top[:first]]:
         shown = ", ".join(map(short_repr, titles[:5])) + ", ..." * (len(titles) > 5)
         notes.append(f"The lines above the headings are passed over: {shown}.")
-    pieces = _pieces(chain(start, body), header, headings, as_text)
+    pieces = _pieces(
+        chain(start, body), header, headings, as_text, _places_of_labels(headings, options)
+    )
     return Source(name, headings, notes, pieces, size - first - 1)
+
+
+def _places_of_labels(headings: Headings, options: BookOptions) -> dict[str, int]:
+    places = (place_of(heading, headings.texts, "by") for heading in options.by)
+    return {headings.texts[place]: place for place in places}
 
 
 def _keys(row: Row) -> list[str]:
     return [key(str(cell)) for cell in row if cell is not None]
 
 
-def _pieces(body: Iterator[Row], header: Row, headings: Headings, as_text: bool) -> Iterator[Piece]:
+def _pieces(
+    body: Iterator[Row], header: Row, headings: Headings, as_text: bool, by: dict[str, int]
+) -> Iterator[Piece]:
     headed = max(j for j, cell in enumerate(header, 1) if cell is not None)
     width = 0
     while rows := list(islice(body, PIECE_ROWS)):
@@ -154,7 +167,9 @@ def _pieces(body: Iterator[Row], header: Row, headings: Headings, as_text: bool)
         ids = cells.get("id")
         if ids is not None:
             ids = np.array(list(map(text_of_id, ids)), object) if as_text else ids.copy()
-        yield Piece(len(rows), cells, ids, reasons)
+        yield Piece(
+            len(rows), cells, ids, reasons, {name: table[:, j].copy() for name, j in by.items()}
+        )
 
 
 def text_of_id(cell: object) -> str:

@@ -103,7 +103,7 @@ class Times:
         if "valuation_date" not in columns:
             return None if np.isnat(option) else option
         stands_in = any(day in columns and x not in columns for x, day in _DATES.items())
-        days = columns.dates("valuation_date", stands_in)
+        days = columns.valuation_dates = columns.dates("valuation_date", stands_in)
         columns.reject(
             (days < option) | (days > option),
             f"valuation_date is not the {option} of the options. Make them agree, or give one.",

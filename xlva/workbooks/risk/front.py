@@ -67,7 +67,13 @@ def finish(sheet: Sheet, verdict: Formula, changes: Area) -> None:
     """Add what rests on the other sheets."""
     sheet.book.define("Check", add_banner(sheet, sheet.at("B4:I4"), verdict))
     place = sheet.at("B35:I52")
-    add_bars(sheet, place, "Change under each stress", Axis("Above 0 is a loss", AMOUNTS), changes)
+    add_bars(
+        sheet,
+        place,
+        "Change under each stress, worst first",
+        Axis("Above 0 is a loss", AMOUNTS),
+        changes,
+    )
     set_pages(sheet, place)
 
 
@@ -81,8 +87,8 @@ def _add_values(sheet: Sheet, at: Area) -> Area:
         return Formula(f"=CHOOSE({policy.RIDER.position('Rider')}, {', '.join(calls)})")
 
     rows = [
-        Row([policy.OUTPUTS["guarantee"], value("guarantee"), None], style=Style.STRONG),
-        Row([policy.OUTPUTS["net"], value("net"), "Less fees and surrender charges"]),
+        Row([policy.OUTPUTS["net"], value("net"), None], style=Style.STRONG),
+        Row([policy.OUTPUTS["guarantee"], value("guarantee"), "Before fees and surrender charges"]),
     ]
     return add_table(sheet, at, _columns("Present values", ""), rows)
 

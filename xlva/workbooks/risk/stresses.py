@@ -15,9 +15,12 @@ from xlva.workbooks.toolkit.tables import Column, Row, add_table
 # The cell of each shock, by the name of the scenario's range on the Workings sheet.
 Own = dict[str, dict[str, Area]]
 
-_FIGURES = {"guarantee": "Guarantee", "net": "Net cost"}
+_FIGURES = {"net": "Net cost", "guarantee": "Guarantee"}
 # Columns of VA_STRESS.
 _PARTS = {"change": 4, "stressed": 3, "base": 2}
+_AGGREGATES = {"market": "Market risk", "life": "Life risk", "total": "Together"}
+# The hidden column by which scenarios are ranked.
+_KEYS = "J"
 _SHOCKS = {
     "equity": "Equity",
     "vol": "Volatility",
@@ -36,8 +39,10 @@ _NOTES = (
     "all zero rates. Mass lapse is the share of policies that surrender at once.",
     "The first five scenarios are those of Krayzler, Zagst and Brunner (ICA 2014). Solvency II is "
     "Delegated Regulation (EU) 2015/35 as at 31 December 2024: rates by maturity, equity -39% with "
-    "no symmetric adjustment, mortality +15%, longevity -20%, lapse +50% and -50%, and mass lapse "
-    "of 40%. The table is not a capital requirement: it has no assets and no correlations.",
+    "no symmetric adjustment, mortality +15%, longevity -20%, lapse +50% and -50%, mass lapse "
+    "of 40%, and a catastrophe of 0.15% more deaths in a year.",
+    "The aggregate takes Solvency II's losses together by the standard correlations. It is the "
+    "guarantees' part alone, with no assets, expenses or tax, and so not a capital requirement.",
 )
 
 
@@ -46,9 +51,9 @@ def add_sheet(book: Book) -> tuple[Sheet, Area, Own]:
     sheet = book.add_sheet(
         "Stresses",
         "Stresses",
-        "The guarantee's cost, and the net cost after fees and surrender charges. A change above 0 "
-        "is a loss to the insurer.",
-        widths=(26, *[19] * len(_SHOCKS)),
+        "The net cost after fees and surrender charges, and the guarantee beside it. A change "
+        "above 0 is a loss to the insurer.",
+        widths=(29, *[19] * len(_SHOCKS)),
     )
     own = _add_own(sheet, sheet.at("B6"))
     # A chart's label would break after a hyphen.
@@ -61,12 +66,14 @@ def add_sheet(book: Book) -> tuple[Sheet, Area, Own]:
         *(Column(f"{label}: {part}", MONEY) for part in _PARTS for label in _FIGURES.values()),
     ]
     rows = [Row([label, *_results(scenario)]) for label, scenario in chosen.items()]
-    last = table = add_table(sheet, sheet.at("B6").cell(len(own) + 2), columns, rows)
+    table = add_table(sheet, sheet.at("B6").cell(len(own) + 2), columns, rows)
+    ranked = _add_ranking(sheet, table)
+    last = aggregate = _add_aggregate(sheet, ranked.below())
     for note in _NOTES:
-        last = last.below(int(last is table)).sized(1, table.width)
+        last = last.below(int(last is aggregate)).sized(1, table.width)
         sheet.put_paragraph(last, note, Style.SUBTITLE)
     set_pages(sheet, last)
-    return sheet, table.sized(table.height, 1 + len(_FIGURES)), own
+    return sheet, ranked.sized(ranked.height, 1 + len(_FIGURES)), own
 
 
 def finish(sheet: Sheet, verdict: Formula) -> None:
@@ -83,6 +90,35 @@ def _results(scenario: str) -> list[Content]:
         for column in _PARTS.values()
         for figure in _FIGURES
     ]
+
+
+def _add_ranking(sheet: Sheet, table: Area) -> Area:
+    """The changes again, with the greatest loss first. A scenario with no value comes last."""
+    keys = table.cell(0, table.width + 1).sized(table.height, 1)
+    for down in range(table.height):
+        # Rounding, and then the row's place, part scenarios that are tied.
+        change = f"ROUND({table.cell(down, 1).address}/Premium, 9)"
+        sheet.put(keys.cell(down), Formula(f"=IFERROR({change}, -100)-{down}*1E-11"))
+    sheet.worksheet.column_dimensions[_KEYS].hidden = True
+    places = [
+        f"MATCH(LARGE({keys.address}, {n + 1}), {keys.address}, 0)" for n in range(table.height)
+    ]
+    rows = [
+        Row([Formula(f"=INDEX({table.column(j).address}, {place})") for j in range(3)])
+        for place in places
+    ]
+    changes = (Column(f"{label}: change", MONEY) for label in _FIGURES.values())
+    return add_table(sheet, table.below(), [Column("Worst first"), *changes], rows)
+
+
+def _add_aggregate(sheet: Sheet, at: Area) -> Area:
+    calls = [f'VA_STRESS({ARGUMENTS}, "{figure}", "aggregate")' for figure in _FIGURES]
+    rows = [
+        Row([label, *(Formula(f'=VLOOKUP("{risk}", {call}, 2, FALSE)') for call in calls)])
+        for risk, label in _AGGREGATES.items()
+    ]
+    columns = (Column(label, MONEY) for label in _FIGURES.values())
+    return add_table(sheet, at, [Column("Aggregate: guarantees alone"), *columns], rows)
 
 
 def _add_own(sheet: Sheet, at: Area) -> Own:

@@ -1,0 +1,90 @@
+"""Solvency II's catastrophe and its aggregation, stressed fair fees, and the Greeks of books."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import xlva
+from xlva.risk.aggregation import aggregated
+from xlva.risk.stress_sets import SOLVENCY_II
+from xlva.udfs import VA_PORTFOLIO, VA_STRESS
+
+MMM, LAW = xlva.MMM(eta=0.05, y0=20, rate=0.05), xlva.Gompertz(m=86, b=10)
+BS = xlva.BlackScholes(vol=0.2, rate=0.03)
+CONTRACT = xlva.Contract(100_000, 65, 20, death=xlva.Rollup(0.025), fee=0.01, lapse=0.03)
+BOOK = pd.DataFrame(
+    {"age": 70, "term": 10, "premium": 100, "lapse": 0.03, "gmdb": ["rollup", "none"],
+     "gmab": ["none", "rollup"], "rollup": 0.03, "count": [2, 1]}
+)  # fmt: skip
+
+
+def test_the_example_in_the_manual_before_catastrophe():
+    changes = xlva.stress(CONTRACT, MMM, LAW, "Solvency II")["change"].to_dict()
+    as_printed = {name: round(change) for name, change in changes.items()}
+    sizes = aggregated(as_printed | {"Solvency II catastrophe": 0})
+    assert [round(sizes[x]) for x in ("market", "life", "total")] == [4585, 1091, 4971]
+
+
+def test_every_correlation():
+    changes = dict(zip((x.name for x in SOLVENCY_II), (3, 2, 4, 1, 2, -9, 1, 3, 4), strict=True))
+    sizes = aggregated(changes)
+    life = (1 + 4 + 9 + 16 + 0.5 * (-1 * 2 + 1 * 4 + 2 * 3 + 3 * 4)) ** 0.5
+    assert (sizes["market"], sizes["life"]) == pytest.approx((5, life))
+    assert sizes["total"] == pytest.approx((25 + life**2 + 0.5 * 5 * life) ** 0.5)
+
+
+@pytest.mark.parametrize("riders", ["gmdb=ratchet", "gmab=rollup", "gmdb=rollup; benefit_fee=1%"])
+def test_a_catastrophe_adds_to_the_first_year_of_the_table(riders):
+    contract, q = f"premium=100; age=65; term=5; fee=1%; {riders}", [0.02] * 10
+    found = xlva.stress(contract, BS, xlva.Table(65, q), "SII catastrophe", figure="net")
+    struck = xlva.Table(65, [0.0215, *q[1:]])
+    assert found["stressed"].item() == pytest.approx(xlva.value(contract, BS, struck).net)
+
+
+def test_a_life_shock_counts_only_on_the_policies_that_lose():
+    values = xlva.value_portfolio(BOOK, BS, LAW, scenarios="Solvency II")
+    sizes = xlva.aggregate_stresses(BOOK, BS, LAW)
+    for risk, losers in (("mortality", [0]), ("longevity", [1]), ("equity", [0, 1])):
+        changes = values[f"net: Solvency II {risk}"] - values["net"]
+        assert list(np.flatnonzero(changes > 0)) == losers
+        assert sizes[risk] == pytest.approx(changes[losers].sum())
+    assert dict(VA_PORTFOLIO(BOOK, BS, LAW, "output=aggregate")[1:]) == sizes.to_dict()
+
+
+def test_one_contract_aggregates_as_a_book_of_one():
+    alone = xlva.aggregate_stresses(CONTRACT, MMM, LAW)
+    np.testing.assert_allclose(alone, xlva.aggregate_stresses([CONTRACT], MMM, LAW))
+    cells = VA_STRESS("GMDB", 100_000, 65, 20, MMM, LAW, 0.025, 0.01, 0.03, "", "net", "aggregate")
+    assert dict(cells[1:]) == pytest.approx(alone.to_dict())
+
+
+@pytest.mark.parametrize("scenario", ["equity=-20%", "mass_lapse=40%"])
+def test_a_stressed_fair_fee_makes_the_stressed_net_zero(scenario):
+    contract = CONTRACT.but(surrender_charges=[0.02])
+    base, fee, _ = xlva.stress(contract, BS, LAW, scenario, figure="fair_fee").iloc[0]
+    assert abs(fee - base) > 1e-4
+    net = xlva.stress(contract.but(fee=fee), BS, LAW, scenario, figure="net")["stressed"].item()
+    assert net == pytest.approx(0, abs=1e-3)
+
+
+def test_a_scenario_with_no_fair_fee_spares_the_others():
+    contract = "premium=100; age=60; term=10; gmab=rollup"
+    with pytest.warns(xlva.Caution, match="fair_fee does not exist"):
+        found = xlva.stress(contract, BS, LAW, ["equity=-60%", "vol=10%"], figure="fair_fee")
+    assert list(found["stressed"].isna()) == [True, False]
+
+
+@pytest.mark.parametrize("market", [BS, MMM])
+def test_a_book_gives_rho_and_vega_on_request(market):
+    book = xlva.value_portfolio([CONTRACT], market, LAW, "greeks=rho vega").iloc[0]
+    for prefix, figure in (("", "guarantee"), ("net_", "net")):
+        one = xlva.greeks(CONTRACT, market, LAW, figure=figure)
+        found = book[f"{prefix}rho"], book[f"{prefix}vega"]
+        assert found == pytest.approx((one.rho, one.vega), rel=1e-3)
+
+
+def test_a_shock_that_can_change_nothing_is_not_valued(monkeypatch):
+    monkeypatch.setattr("xlva.risk.books.value_book", lambda *_, **__: pytest.fail("Valued again"))
+    scenarios = ["lapse=50%", "mortality=15%", "catastrophe=1%", "mass_lapse=25%"]
+    values = xlva.value_portfolio(BOOK.assign(lapse=0), BS, "none", scenarios=scenarios)
+    assert list(values.filter(like="net: ").iloc[1] / values.net[1]) == [1, 1, 1, 0.75]

@@ -1,0 +1,191 @@
+"""Products, terms, markets, lives and shocks as a person would write them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from datetime import date
+from typing import Any
+
+from xlva.contracts import RIDERS, Contract
+from xlva.contracts.terms import ALL_TERMS
+from xlva.lives import Life, NoMortality, Table
+from xlva.markets import Curve, Market
+from xlva.risk.stress import Scenario
+
+Fact = tuple[str, str]
+Facts = list[Fact]
+
+_BASES = {"rollup": "roll-up", "greater": "greater-of"}
+_MODELS = {"BS": "Black-Scholes", "MMM": "Minimal market model", "Funds": "Lognormal funds",
+           "HWBS": "Black-Scholes with Hull-White interest",
+           "HWMMM": "Minimal market model with Hull-White interest",
+           "CEV": "Constant elasticity of variance"}  # fmt: skip
+_MARKET_RATES = {"rate": "zero rate", "vol": "volatility", "vols": "volatilities", "eta": "eta",
+                 "drift": "drift", "sigma_r": "volatility of the short rate"}  # fmt: skip
+_LABELS = {"rollup": "roll-up", "elapsed": "years since issue", "term": "years left",
+           "frequency": "deaths and lapses", "period": "years between lock-ins",
+           "compounding": "roll-up compounding"}  # fmt: skip
+_FREQUENCIES = {1: "year", 2: "half-year", 4: "quarter", 12: "month"}
+_WORDS = {
+    ("behaviour", "static"): "Lapses do not react to the market",
+    ("behaviour", "dynamic"): "Lapses fall as the guarantee gains in value",
+    ("behaviour", "optimal"): "Holders surrender when it pays them most",
+    ("method", "auto"): "Exact where there is such a method, and else projection",
+    ("frequency", "continuous"): "Paid at the moment that they happen",
+}
+_SHOCKS = {
+    "equity": "the index {}",
+    "vol": "volatility {} of itself",
+    "rate": "zero rates {}",
+    "relative_rate": "zero rates change by a share of themselves: {}",
+    "min_rate_rise": "they rise by at least {} a year",
+    "mortality": "mortality {} of itself",
+    "lapse": "lapse rates {} of themselves",
+    "max_lapse_fall": "they fall by at most {} a year",
+    "mass_lapse": "{} of policies surrender today",
+    "catastrophe": "a further {} of lives die in the next 12 months",
+}
+_SIGNED_SHOCKS = ("equity", "vol", "rate", "relative_rate", "mortality", "lapse")
+_MOST_TERMS_OF_A_CURVE = 5
+
+
+def product_name(contract: Contract, rolls_up: Mapping[str, bool] | None = None) -> str:
+    """Its riders and their bases. For a column of contracts, `rolls_up` says which bases grow.
+
+    >>> product_name(Contract(100, 60, 10, gmdb="rollup", gmab="greater", gmab_rollup=0.02))
+    'GMDB return of premium + GMAB greater-of'
+    """
+    by_base: dict[str, list[str]] = {}
+    for rider, base in contract.bases.items():
+        name = _BASES.get(base.kind, base.kind)
+        if base.kind == "rollup" and not (rolls_up[rider] if rolls_up else base["rollup"]):
+            name = "return of premium" if rider in ("gmdb", "gmab") else "level base"
+        by_base.setdefault(name, []).append(_rider(rider))
+    named = (f"{' + '.join(riders)} {name}" for name, riders in by_base.items())
+    return " + ".join(named) or "No guarantee"
+
+
+def terms_in_words(terms: Mapping[str, Any], always: tuple[str, ...] = ()) -> Facts:
+    """Those that are off their defaults, and those that are `always` stated.
+
+    >>> terms_in_words({"fee": 0.0125, "lapse": (0.05, 0.03), "as_published": False})
+    [('Fee', '1.25%'), ('Lapse', '5%, 3%, by policy year')]
+    """
+    return [
+        (_label(name), _term(name, value))
+        for name, value in terms.items()
+        if name in always or not ALL_TERMS[name].is_default(value)
+    ]
+
+
+def market_in_words(market: Market) -> str:
+    """
+    >>> from xlva import MMM
+    >>> market_in_words(MMM(eta=0.05, y0=20, rate=0.03))
+    'Minimal market model, fair pricing: eta 5%; y0 20; zero rate 3%'
+    """
+    settings = (
+        f"{_MARKET_RATES.get(name, name.replace('_', ' '))} {_numbers(x, name in _MARKET_RATES)}"
+        for name, x in _fields(market)
+        if name != "pricing" and x not in (None, ())
+    )
+    return f"{model_in_words(market)}: {'; '.join(settings)}"
+
+
+def model_in_words(market: Market) -> str:
+    pricing = getattr(market, "pricing", "risk_neutral").replace("_", "-")
+    return f"{_MODELS.get(market.model, market.model)}, {pricing} pricing"
+
+
+def life_in_words(life: Life) -> str:
+    if isinstance(life, NoMortality):
+        return "Nobody dies"
+    if not isinstance(life, Table):
+        given = (f"{name} {_numbers(x)}" for name, x in _fields(life) if (name, x) != ("scale", 1))
+        return f"{type(life).__name__} law: {'; '.join(given)}"
+    parts = [life.name or "A table", f"ages {life.first_age} to {life.last_age}"]
+    parts += ["with select rates"] if life.select else []
+    if change := life.improvement:
+        by = f"{_numbers(change.scale, True)} a year" if isinstance(change.scale, float) else ""
+        parts.append(f"improved by {by or 'a scale'} from {change.base_year} to {change.year}")
+        parts.append(change.projection)
+    parts += [f"at {_numbers(life.scale, True)} of the table"] if life.scale != 1 else []
+    return "; ".join([*parts, f"{life.fractional.replace('_', ' ')} deaths between birthdays"])
+
+
+def shocks_in_words(scenario: Scenario) -> str:
+    """
+    >>> shocks_in_words(Scenario(equity=-0.39, mass_lapse=0.4))
+    'The index -39%; 40% of policies surrender today'
+    """
+    shocks = (
+        _SHOCKS[field.name].format(_numbers(size, True, "+" * (field.name in _SIGNED_SHOCKS)))
+        for field in fields(scenario)[1:]
+        if (size := getattr(scenario, field.name)) != field.default
+    )
+    return _capital("; ".join(shocks) or "no shock")
+
+
+def date_in_words(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def _rider(name: str) -> str:
+    return name.replace("_", " ") if "_" in name else name.upper()
+
+
+def _label(name: str) -> str:
+    rider, _, rest = name.partition("_")
+    if rider in RIDERS:
+        return f"{_rider(rider)} {_LABELS.get(rest, rest.replace('_', ' '))}".strip()
+    return _capital(_LABELS.get(name, name.replace("_", " ")))
+
+
+def _term(name: str, value: Any) -> str:
+    term = ALL_TERMS[name]
+    if isinstance(value, Life):
+        return life_in_words(value)
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, str):
+        word = "return of premium or roll-up" if value == "rollup" else _BASES.get(value, value)
+        return _WORDS.get((name, value), _capital(word.replace("_", " ")))
+    if name == "frequency":
+        step = _FREQUENCIES.get(value, f"1/{value} of a year")
+        return f"Paid at the end of each {step}"
+    if term.form == "bands" and isinstance(value, tuple):
+        return ", ".join(f"{_numbers(rate, True)} from age {age:g}" for age, rate in value)
+    if term.is_default(value) and term.form == "rates":
+        return "None"
+    text = _numbers(value, bool(term.limits and term.limits.percent and "dynamic" not in name))
+    return f"{text}, by policy year" if term.form == "rates" and len(value) > 1 else text
+
+
+def _numbers(value: Any, percent: bool = False, sign: str = "") -> str:
+    """A long curve is told by a few of its terms."""
+    if isinstance(value, Curve):
+        points = list(zip(value.terms, value.values, strict=True))
+        last, most = len(points) - 1, _MOST_TERMS_OF_A_CURVE - 1
+        shown = (points[i] for i in sorted({round(last * k / most) for k in range(most + 1)}))
+        said = (f"{_numbers(x, percent, sign)} at {t:.3g} year{'s' * (t != 1)}" for t, x in shown)
+        return ", ".join(said) + f" (of {len(points)} terms)" * (last > most)
+    if isinstance(value, tuple):
+        return ", ".join(_numbers(each, percent, sign) for each in value)
+    if not isinstance(value, int | float):
+        return str(value)
+    if value == float("inf"):
+        return "For life"
+    if percent:
+        return f"{100 * value:{sign}.4g}%"
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1000 else f"{value:.6g}"
+
+
+def _fields(model: Any) -> Iterator[tuple[str, Any]]:
+    return (
+        ((x.name, getattr(model, x.name)) for x in fields(model))
+        if is_dataclass(model)
+        else iter(())
+    )
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

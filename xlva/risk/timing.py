@@ -1,0 +1,72 @@
+"""When a book's guarantees, fees and charges fall due, from a projection of some of its rows."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlva.contracts import CONTINUOUS, DATE_TOLERANCE
+from xlva.errors import InputError
+from xlva.markets import Market
+from xlva.numerics.arrays import Array
+from xlva.pricing.decrements import as_valued
+from xlva.pricing.engines import Projection
+from xlva.pricing.engines.book_values import Group
+from xlva.pricing.engines.projection.engine import as_column
+from xlva.pricing.engines.projection.legs import legs
+from xlva.pricing.engines.projection.runs import Run, means, pieces
+from xlva.risk.books import NET, PARTS
+
+MOST_PROJECTED = 400
+# Later flows are counted together, in one more year.
+LAST_YEAR = 50
+_PATHS_IN_ALL, _MOST_PATHS = 100_000, 4096
+# Of all the flows: a part that is smaller need not be met by the projection.
+_NEGLIGIBLE = 1e-4
+
+
+def values_by_year(book: Sequence[Group], market: Market, each: Array, count: Array) -> Array:
+    """The present value of each of the `PARTS` in each year from today.
+
+    `each` holds them for one policy of each row. The projection only spreads their totals.
+    """
+    amounts = np.nan_to_num(each[:NET] * count)
+    weights = _sample(abs(amounts).sum(axis=0)) * count
+    paths = min(_PATHS_IN_ALL // max(int(np.count_nonzero(weights)), 1), _MOST_PATHS)
+    flows = np.zeros((NET, LAST_YEAR + 1))
+    for group in book:
+        if (chosen := np.flatnonzero(weights[group.rows])).size:
+            flows += _projected(group[chosen], market, weights, paths)
+    totals, found = amounts.sum(axis=1), flows.sum(axis=1)
+    if np.any((found == 0) & (abs(totals) > _NEGLIGIBLE * abs(totals).sum())):
+        raise InputError("Some payments are too rare for a short projection to date them.")
+    guarantee, fees, charges = flows * (totals / np.where(found == 0, 1, found))[:, None]
+    return np.array([guarantee, fees, charges, guarantee - fees - charges])
+
+
+def _sample(sizes: Array) -> Array:
+    """How many rows each row stands for, where rows are drawn in proportion to their size."""
+    if np.count_nonzero(sizes) <= MOST_PROJECTED:
+        return 1.0 * (sizes > 0)
+    spacing = sizes.sum() / MOST_PROJECTED
+    order = np.random.default_rng(0).permutation(sizes.size)  # A file's order may have a pattern.
+    draws = np.empty(sizes.size)
+    draws[order] = np.diff(np.round(sizes[order].cumsum() / spacing), prepend=0)
+    return draws * spacing / np.where(sizes > 0, sizes, 1)
+
+
+def _projected(group: Group, market: Market, weights: Array, paths: int) -> Array:
+    contract = group.contract.unchecked(age=group.column("age"), paths=None)
+    if contract.frequency == CONTINUOUS:
+        contract = contract.unchecked(frequency=12)
+    if objection := Projection.objection(contract, market):
+        raise InputError(objection)
+    contract, life = as_valued(contract, group.life)
+    flows = np.zeros((NET, LAST_YEAR + 1))
+    for piece in pieces(as_column(contract), life):
+        run, draws = Run(piece, market), piece.draws(paths, market)
+        sums = means([run.sums(market, draw, by_step=True) for draw in draws], draws)
+        by_step = legs(sums.mean(axis=-1), ())
+        years = np.clip(run.schedule.steps.time - DATE_TOLERANCE, 0, LAST_YEAR).astype(np.intp)
+        for row, name in zip(flows, PARTS, strict=False):
+            np.add.at(row, years, by_step[name] * weights[group.rows[piece.rows], None])
+    return flows
