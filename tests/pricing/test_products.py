@@ -261,6 +261,14 @@ def test_a_slow_book_says_so_before_it_starts(monkeypatch):
         ("gmwb=rollup; withdrawal_rate=5%; elapsed=4", "Caution: The GMWB .* no balance"),
         ("glwb=rollup; rollup=5%; withdrawal_rate=5%", "Caution: The glwb never rolls up"),
         ("gmab=rollup; gmab_term=4.5", "Caution: gmab_term falls between"),
+        ("gmab=rollup; gmab_term=0", "Caution: gmab_term is 0"),
+        ("gmab=rollup; gmab_term=2; renewal=2.5", "Caution: renewal is not a whole"),
+        ("gmwb=rollup; withdrawal_rate=5%; elapsed=4; base=100", "Caution: The GMWB .* no balance"),
+        ("gmwb=rollup; rollup=5%", "Caution: The gmwb draws a fixed amount"),
+        ("gmdb=rollup; funds=0.6 0.4", "Caution: funds add up to 1"),
+        ("gmdb=ratchet; gmdb_period=2; period=3", "Caution: period"),
+        ("gmdb=ROP; gmdb_rollup=2%", "Write gmdb=rollup"),
+        ("gmdb=rollup; joint_age=0", "joint_age is 0"),
         ("gmdb=none", "Caution: The contract has no rider"),
         ("gmdb=rollup; elapsed=4; period=3", "^OK$"),
     ],
@@ -323,3 +331,47 @@ def test_the_fields_own_words_are_understood():
     assert Contract(100, 60, 5, as_published="no").as_published is False
     with pytest.raises(InputError, match="as_published"):
         Contract(100, 60, 5, as_published="maybe")
+
+
+def test_return_of_premium_takes_no_roll_up_from_another_rider():
+    alone = xlva.value(Contract(100, 62, 10, gmdb="rollup"), BS, LIFE).gmdb
+    both = Contract(100, 62, 10, gmdb="ROP", gmab="rollup", rollup=0.05)
+    assert xlva.value(both, BS, LIFE).gmdb == pytest.approx(alone)
+    book = pd.DataFrame({"age": 62, "term": 10, "premium": 100, "rollup": [0.05] * 2})
+    book = xlva.value_portfolio(book.assign(gmdb=["ROP", "rollup"]), BS, LIFE)
+    assert book.guarantee[0] == pytest.approx(alone) != book.guarantee[1]
+    assert "has no roll-up" in VA_CHECK(
+        "VA_GMDB", 100, 62, 10, BS, LIFE, 0.05, 0, 0, "value", "guarantee=ROP"
+    )
+
+
+def test_nobody_lapses_from_an_empty_income_benefit():
+    empty = Contract(100, 62, 10, gmib="rollup", income_rate=0.08, account=0, paths=256)
+    costs = [xlva.value(empty.but(lapse=lapse), BS, LIFE).guarantee for lapse in (0, 0.05)]
+    assert costs[0] == costs[1] > 0
+
+
+def test_a_gmwb_on_its_grid_takes_its_withdrawals_from_a_projection():
+    result = xlva.value(Contract(100, 62, 10, gmwb="rollup"), BS, LIFE)
+    years = np.arange(1, 10)
+    with pytest.warns(xlva.Caution, match="comes from a projection"):
+        paid = result.cashflows.withdrawals[:9]
+    assert paid.tolist() == pytest.approx(10 * LIFE.survival(62, years) * BS.bond(years))
+
+
+def test_a_frame_may_hold_lists_and_units():
+    terms = {"age": 62, "term": 10, "premium": 100, "glwb": "ratchet", "gmab": "rollup"}
+    lists = {"lapse": [0.01, 1e-5], "withdrawal_rate": {55: 0.04, 65: 0.05}, "funds": [100]}
+    units = {"gmab_term (months)": 60, "Regular premium (thousands)": 0.002}
+    book = xlva.value_portfolio(pd.DataFrame([terms | lists | units]), BS, LIFE, "paths=256")
+    one = Contract(**terms, **lists, gmab_term=5, regular_premium=2, paths=256)
+    assert book.guarantee[0] == pytest.approx(xlva.value(one, BS, LIFE).guarantee)
+
+
+def test_a_cap_in_force_needs_the_premium():
+    row = {"age": 62, "term": 10, "account": 80, "base": 190, "elapsed": 12, "rollup": 0.05}
+    notes = [
+        " ".join(xlva.value_portfolio(pd.DataFrame([row | x]), BS, LIFE).attrs["notes"])
+        for x in ({"cap": 2}, {"compounding": "simple"}, {"cap": 2, "premium": 100}, {})
+    ]
+    assert ["Give the premium" in each for each in notes] == [True, True, False, False]

@@ -12,6 +12,8 @@ from xlva.errors import YEARS, InputError
 from xlva.numerics.arrays import Array, Values, join, over_time
 
 BASES = ("rollup", "ratchet", "reset", "greater", "stacked")
+# A short way to say a roll-up base that stands still, whatever `rollup` is.
+RETURN_OF_PREMIUM = "rop"
 ROLLING_UP = ("rollup", "greater", "stacked")
 LOCKING_IN = ("ratchet", "reset", "greater", "stacked")
 MOST_LOCK_INS = 3000

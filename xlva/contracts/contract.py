@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from xlva.contracts.bases import Base
+from xlva.contracts.bases import RETURN_OF_PREMIUM, Base
 from xlva.contracts.behaviours import Behaviour
 from xlva.contracts.consistency import check_consistent
 from xlva.contracts.dates import DATE_TOLERANCE, distance_to_date, few_days
@@ -57,7 +57,7 @@ class Contract:
     as_published: bool
     behaviour: Behaviour | str | None
     # The names and values of all the other terms that were given.
-    terms: tuple[tuple[str, Any], ...]
+    terms: tuple[tuple[str, Any], ...] = ()
 
     def __init__(
         self,
@@ -137,6 +137,11 @@ class Contract:
                     raise InputError(f"{short} and {rider} are the same rider. Give one of them.")
                 written_out[rider] = guarantee.kind
                 written_out |= {f"{rider}_{n}": x for n, x in guarantee.base_terms().items()}
+        for rider in RIDERS:
+            if settings.get(rider) == RETURN_OF_PREMIUM:
+                if np.any(settings.get(f"{rider}_rollup", 0)):
+                    raise InputError(f"{rider}=rop has no {rider}_rollup. Write {rider}=rollup.")
+                settings |= {rider: "rollup", f"{rider}_rollup": 0.0}
         if isinstance(self.behaviour, Behaviour):
             written_out |= settings.pop("behaviour").contract_terms()
         return written_out | {name: x for name, x in settings.items() if x is not None}
@@ -171,6 +176,11 @@ class Contract:
         return check_shapes(**{n: x for n, x in self.settings.items() if isinstance(x, arrays)})
 
     @property
+    def years(self) -> Array:
+        """The term as numbers, infinite for life."""
+        return floats(self.term)
+
+    @property
     def for_life(self) -> bool:
         """Whether the term is "life", for every contract of a grid."""
         return self.term == LIFE if type(self.term) is float else bool(np.isinf(self.term).all())
@@ -201,6 +211,17 @@ class Contract:
     @property
     def steps_a_year(self) -> int:
         return 1 if self.frequency == CONTINUOUS else int(self.frequency)
+
+    @property
+    def can_run_dry(self) -> Array:
+        """Whether an account of 0 is really empty, so that nobody lapses from it.
+
+        Under a GMDB or GMAB that takes nothing from it, it is the limit of small accounts.
+        """
+        dry = np.array(any(RIDERS[rider].withdraws for rider in self.bases))
+        for base in self.bases.values():
+            dry = dry | (base["benefit_fee"] > 0)
+        return dry | (("gmib" in self.bases) & (self.account_today == 0))
 
     def lapse_rate(self, policy_year: Array) -> Array:
         """The annual lapse probability in each policy year; 0 is the first."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlva.contracts.bases import Base
 from xlva.contracts.contract import Contract
-from xlva.contracts.dates import distance_to_date, few_days
+from xlva.contracts.dates import FEW_DAYS, distance_to_date, few_days
 from xlva.contracts.riders import RIDERS
 from xlva.contracts.terms import ALL_TERMS, RIDER_TERMS, Term
 
@@ -19,17 +19,19 @@ def doubts(contract: Contract) -> Iterator[str]:
     bases = contract.bases
     for name, value in contract.settings.items():
         term = ALL_TERMS[name]
-        if (
-            name not in _SHARED_OPTIONS
-            and not _is_used(contract, term)
-            and not term.is_default(value)
-        ):
+        if not (_is_used(contract, term) or term.is_default(value) or _is_spare(contract, term)):
             yield f"{name} is given, but no rider of this contract uses it."
     if np.any(contract.elapsed):
         for rider, base in bases.items():
             yield from _in_force(rider, base)
     if (glwb := bases.get("glwb")) and np.any(glwb["rollup"]) and glwb["withdrawal_age"] is None:
         yield "The glwb never rolls up, since withdrawals start today. Give withdrawal_age."
+    if (gmwb := bases.get("gmwb")) and np.any(gmwb["rollup"]) and gmwb["withdrawal_rate"] is None:
+        yield "The gmwb draws a fixed amount, whatever its base rolls up to. Give withdrawal_rate."
+    if contract["funds"] is not None and contract.account is None:
+        total, premium = contract.account_today, contract.premium
+        if np.any((np.isclose(total, 1) | np.isclose(total, 100)) & (premium > 20 * total)):
+            yield "funds add up to 1 or 100, but are money, not shares. Give the amount in each."
     for rider, base in bases.items():
         is_new = contract.elapsed == 0
         if base["stop_age"] is not None and np.any(is_new & (base["stop_age"] < contract.age)):
@@ -55,9 +57,19 @@ def _is_used(contract: Contract, term: Term) -> bool:
     return bool(riders) or not term.riders
 
 
+def _is_spare(contract: Contract, term: Term) -> bool:
+    kinds = {base.kind for base in contract.bases.values()}
+    return term.name in _SHARED_OPTIONS and (term.name == "base" or kinds.isdisjoint(term.bases))
+
+
 def _in_force(rider: str, base: Base) -> Iterator[str]:
     has_moved = np.any(base["rollup"]) or (base.locks_in and np.any(base["elapsed"] >= base.period))
-    if rider == "gmwb" and base["base"] is None and base["balance"] is None:
+    # Without a withdrawal rate, a GMWB's base is its balance.
+    has_balance = base["balance"] is not None or (
+        base["base"] is not None and base["withdrawal_rate"] is None
+    )
+    is_deferred = np.all(base.given("withdrawal_age", -np.inf) >= base["age"])
+    if rider == "gmwb" and not (has_balance or is_deferred):
         yield (
             "The GMWB is in force but has no balance, so it is taken that nothing has been drawn. "
             "Give the balance that is left, as base in VA_GMWB."
@@ -80,3 +92,12 @@ def _accumulation(contract: Contract) -> Iterator[str]:
     between = abs(distance_to_date(since_issue, 1 / contract.steps_a_year)) > few_days(since_issue)
     if np.any(between & (contract["gmab_term"] < contract.term)):
         yield "gmab_term falls between step dates, so the gmab pays on the next. Raise frequency."
+    if np.any(contract["gmab_term"] == 0):
+        yield (
+            "gmab_term is 0, so the gmab pays on the next step date. If it has paid already, give "
+            "the years to its next payment, or leave it out."
+        )
+    if contract["renewal"] is not None and np.any(
+        abs(distance_to_date(contract["renewal"], 1 / contract.steps_a_year)) > FEW_DAYS
+    ):
+        yield "renewal is not a whole number of steps, so the gmab pays late. Raise frequency."

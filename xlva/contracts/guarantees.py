@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from xlva.contracts.bases import Base
 from xlva.contracts.terms import DEFAULTS, TERMS
-from xlva.numerics.arrays import Values
+from xlva.numerics.arrays import Array, Values
 
 
 def _term_name(field: str) -> str:
@@ -22,6 +22,10 @@ class Guarantee:
 
     def base_terms(self) -> dict[str, Any]:
         return {_term_name(field): value for field, value in vars(self).items()}
+
+    def growth(self, times: Array) -> Array:
+        """The base at `times` over the base today, so long as nothing locks in."""
+        return self.as_base().floor(times)
 
     def as_base(self) -> Base:
         """The base of a new contract with a premium of 1."""

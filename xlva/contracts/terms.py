@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from xlva.contracts.bases import BASES, LOCKING_IN, ROLLING_UP
+from xlva.contracts.bases import BASES, LOCKING_IN, RETURN_OF_PREMIUM, ROLLING_UP
 from xlva.contracts.riders import RIDERS
 from xlva.contracts.timetable import Timetable
 from xlva.errors import (
@@ -73,6 +73,10 @@ class Term:
         """Whether it is one number, which may differ from contract to contract."""
         return self.form in ("number", "amount")
 
+    @property
+    def is_in_years(self) -> bool:
+        return self.limits is not None and self.limits.high in (AGE.high, YEARS.high)
+
     def checked(self, value: Any) -> Any:
         """The value as a contract keeps it. Raises InputError for one that the term cannot take."""
         if value is None and self.default is None and self.name not in REQUIRED:
@@ -86,8 +90,9 @@ class Term:
         if self.form == "bands" and isinstance(value, tuple | Mapping) and self.limits:
             return _checked_bands(self.name, value, self.limits)
         if self.limits is None or (self.choices and isinstance(value, str)):
-            check_choice(self.name, value, self.choices)
-            return value
+            word = value.lower() if isinstance(value, str) and self.name in RIDERS else value
+            check_choice(self.name, word, self.choices)
+            return word
         if self.form in ("rates", "amounts", "by_fund"):
             return value if isinstance(value, Lists) else self._checked_list(value, self.limits)
         if self.form == "whole":
@@ -156,16 +161,18 @@ _DECLARED = [
          "Whether a withdrawal lowers the other riders' bases in step with the account, or by its "
          "amount", choices=("pro_rata", "dollar")),
     Term("joint_age", "number", None,
-         "The age of a second, independent life. The contract then ends on the second death", AGE),
-    Term("joint_mortality", "life", None, "The second life's mortality, if not the first's"),
+         "The age of a second, independent life. The contract then ends on the second death",
+         Limits(0, AGE.high, open_low=True)),
+    Term("joint_mortality", "life", None,
+         "The second life's mortality, if not the first's own, which is for the same sex"),
     Term("fractional", "word", None,
          "How deaths fall within a table's year of age, if not as the table says",
          choices=("uniform", "constant_force", "balducci")),
     Term("funds", "by_fund", None, "The amount in each fund, which add up to the account", AMOUNT),
     Term("fund_fees", "by_fund", None, "The yearly fee of each fund, on top of `fund_fee`", FEE),
 
-    *(Term(name, "word", "none", rider.help.removesuffix("."), choices=("none", *BASES),
-           spellings=(f"{name}_type",)) for name, rider in RIDERS.items()),
+    *(Term(name, "word", "none", rider.help.removesuffix("."), spellings=(f"{name}_type",),
+           choices=("none", *BASES, RETURN_OF_PREMIUM)) for name, rider in RIDERS.items()),
 
     Term("base", "amount", None, "The base today, if not the premium", AMOUNT, bases=BASES,
          spellings=("guarantee_base", "benefit_base")),

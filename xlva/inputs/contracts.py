@@ -8,7 +8,7 @@ import numpy as np
 
 from xlva.cautions import caution
 from xlva.contracts import BASES, RIDERS, TERMS, Contract
-from xlva.contracts.bases import ROLLING_UP
+from xlva.contracts.bases import RETURN_OF_PREMIUM, ROLLING_UP
 from xlva.contracts.terms import REQUIRED
 from xlva.errors import InputError, naming
 from xlva.inputs.mortality import read_mortality
@@ -138,5 +138,6 @@ def read_options(cells: Cells) -> Mapping[str, Any]:
         settings = term_settings(cells, _OPTIONS, ["guarantee"])
         terms = read_terms(settings)
         if "guarantee" in settings:
-            terms["guarantee"] = read_word("guarantee", settings.one("guarantee"), BASES)
+            kinds = (*BASES, RETURN_OF_PREMIUM)
+            terms["guarantee"] = read_word("guarantee", settings.one("guarantee"), kinds)
         return MappingProxyType(terms)

@@ -29,7 +29,8 @@ from xlva.tabular.series import has_unit
 
 _FREQUENCIES = {"annual": 1, "yearly": 1, "quarterly": 4, "monthly": 12, CONTINUOUS: CONTINUOUS}
 _WORDS = {
-    "rollup": "ROP, return of premium, return of premiums, RP, RU",
+    "rop": "return of premium, return of premiums, RP",
+    "rollup": "RU",
     "ratchet": "step-up, annual step-up, SU, annual ratchet, MAV, maximum anniversary value",
     "greater": "greater of, greatest",
     "penalised": "penalized",

@@ -162,7 +162,8 @@ class Valuation:
     @property
     def cashflows(self) -> "pd.DataFrame":
         """A row for each step: who is in force at its start, who leaves, and the present values."""
-        return self._table(self._one("cashflows").cashflows())
+        self._one("cashflows")
+        return self._table(self._splitting("cashflows").cashflows())
 
     @property
     def expected_cashflows(self) -> "pd.DataFrame":
@@ -193,6 +194,14 @@ class Valuation:
         if objection := Projection.objection(contract, market):
             raise InputError(f"{output} comes from a projection. {objection}")
         return Projection(contract, market, self._engine.life)
+
+    def _splitting(self, output: str) -> Engine:
+        """An engine that splits the contract's value into what is paid to whom, and when."""
+        if not isinstance(self._engine, WithdrawalEngine):
+            return self._engine
+        projection = self._projection(output)
+        caution(f"{output} comes from a projection, so it fits the other figures only roughly.")
+        return projection
 
     def _table(self, found: dict[str, Array]) -> "pd.DataFrame":
         import pandas as pd
@@ -225,6 +234,8 @@ class Valuation:
             case "value" if list(contract.bases) in (["gmdb"], ["gmab"]):
                 guaranteed = "death" if "gmdb" in contract.bases else "maturity"
                 return engine.figure("surrender") + engine.figure(guaranteed)
+            case "death" | "surrender" | "maturity" | "withdrawals":
+                engine = self._splitting(name)
         check_choice("output", name, PRESENT_VALUES)
         return engine.figure("contract" if name == "value" else name)
 

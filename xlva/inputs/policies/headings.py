@@ -16,7 +16,10 @@ from xlva.tabular.text import unaccented
 OWN, LIFELIB, GAN_VALDEZ = "xlva", "lifelib", "Gan-Valdez"
 DATES = ("birth_date", "issue_date", "maturity_date", "valuation_date")
 OTHER_TIMES = ("issue_age", "policy_term", "elapsed_months", "maturity_age")
-YEAR_COLUMNS = ("age", "term", "elapsed", "issue_age", "policy_term", "maturity_age", "period")
+YEAR_COLUMNS = (
+    *("issue_age", "policy_term", "maturity_age"),
+    *(name for name, term in ALL_TERMS.items() if term.is_in_years),
+)
 MOST_TITLE_ROWS = 100
 
 # The name of each column that is not a term of the contract, then its other spellings.
@@ -60,6 +63,7 @@ _LIKELY_NAMES = {key(x): line.split()[0] for line in _LIKELY.splitlines() for x 
 FUND = re.compile(r"fund(value|fee|num)(\d+)")
 _UNIT = re.compile(r"(?<=.)(in)?(years|yrs|pct|percent|bps?|pa|eur|usd|gbp|chf|cad|aud|jpy)$")
 _MONTHS = re.compile(r"(?<=.)(in)?(months|mths?)$")
+_THOUSANDS = re.compile(r"(?<=.)(in)?(thousands|millions)$")
 # The words for each unit, and how many of it make one of ours.
 _UNITS_OF_TIME = {
     "months": (r"\b(months?|mths?|monate)\b", 12.0),
@@ -211,6 +215,8 @@ def _name(text: str, layout: str) -> str | None:
         return f"Fund{fund[1].title()}{int(fund[2])}"
     if (name := spellings.get(_MONTHS.sub("", spelled))) in YEAR_COLUMNS:
         return spellings.get(spelled, name)
+    if _is_money(name := spellings.get(_THOUSANDS.sub("", spelled), "")):
+        return name
     return spellings.get(spelled) or spellings.get(_UNIT.sub("", spelled))
 
 
@@ -248,9 +254,12 @@ def _places(names: dict[int, str], texts: Sequence[str]) -> dict[str, int]:
     return places
 
 
+def _is_money(name: str) -> bool:
+    return name in _MONEY or (name in ALL_TERMS and ALL_TERMS[name].form == "amount")
+
+
 def _unit(name: str, text: str) -> Unit | None:
-    is_money = name in _MONEY or (name in ALL_TERMS and ALL_TERMS[name].form == "amount")
-    if is_money or name in YEAR_COLUMNS:
+    if (is_money := _is_money(name)) or name in YEAR_COLUMNS:
         units = _UNITS_OF_MONEY if is_money else _UNITS_OF_TIME
         found = (
             Unit(x, per) for x, (said, per) in units.items() if re.search(said, plain_words(text))

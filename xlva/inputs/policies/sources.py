@@ -17,7 +17,7 @@ from xlva.inputs.policies.options import BookOptions
 from xlva.inputs.policies.pieces import Piece, plain_cell, plain_row
 from xlva.inputs.policies.sheets import policy_rows
 from xlva.inputs.policies.unused import accounted_for
-from xlva.numerics.arrays import Array
+from xlva.numerics.arrays import Array, objects
 from xlva.tabular.cells import Cell, Cells, key
 from xlva.tabular.files import stream_rows
 from xlva.tabular.files.reading import MOST_STREAMED_BYTES, FilePath, Row, opening
@@ -72,7 +72,7 @@ def _frame(frame: pd.DataFrame, options: BookOptions, batch_rows: int) -> Source
 
     def sample(place: int) -> list[Cell]:
         cells = frame.iloc[:: 1 + len(frame) // _SAMPLE_ROWS, place]
-        return [None if pd.isna(cell) is True else plain_cell(cell) for cell in cells.tolist()]
+        return [None if pd.isna(x) else plain_cell(x) for x in map(_as_typed, cells.tolist())]
 
     headings, notes = accounted_for(read_headings(list(frame.columns), options), sample, options)
     by = _places_of_labels(headings, options)
@@ -96,7 +96,18 @@ def _array(column: pd.Series) -> Array:
     if column.dtype.kind in "fiu":
         is_numpy = isinstance(column.dtype, np.dtype)
         return column.to_numpy() if is_numpy else column.to_numpy(float, na_value=np.nan)
-    return np.asarray(column.array, object)
+    cells = np.asarray(column.array, object)
+    has_lists = not set(map(type, cells)).isdisjoint((list, tuple, dict, np.ndarray))
+    return objects([_as_typed(cell) for cell in cells]) if has_lists else cells
+
+
+def _as_typed(cell: object) -> object:
+    """A list, or a dict of bands, as it would stand in a file."""
+    if isinstance(cell, dict):
+        return " ".join(f"{age}:{rate}" for age, rate in cell.items()) or None
+    if isinstance(cell, list | tuple | np.ndarray):
+        return " ".join(map(str, np.ravel(np.array(cell, object)))) or None
+    return cell
 
 
 def _file(path: FilePath, options: BookOptions) -> Source:

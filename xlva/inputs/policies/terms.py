@@ -66,7 +66,8 @@ def completed(terms: Terms, columns: Columns, options: BookOptions) -> Terms:
         terms["count"] = columns.filled("count", count, 1.0, "1")
     # Without a premium, the base is the principal that a cap or a simple roll-up refers to.
     stand_in = np.maximum(terms["base"], 1e-100)
-    terms["premium"] = columns.filled("premium", terms.get("premium", np.array(np.nan)), stand_in)
+    premium = terms.get("premium", np.array(np.nan))
+    terms["premium"] = columns.filled("premium", premium, stand_in)
 
     def any_base_is(*kinds: str) -> Any:
         found = (is_one_of(terms[rider], *kinds) for rider in RIDERS if rider in terms)
@@ -99,7 +100,23 @@ def completed(terms: Terms, columns: Columns, options: BookOptions) -> Terms:
         terms["account"] = np.where(summed, funds, terms["account"])
         columns.defaulted["account"] = columns.defaulted["account"] & ~summed
     _note_defaults_in_force(terms, columns, options)
+    if np.any(no_premium := np.isnan(premium) & (terms["elapsed"] > 0)):
+        columns.note(
+            no_premium & _refers_to_principal(terms, options),
+            "Caution: a cap or a simple roll-up refers to the premium, but none is given for {} in "
+            "force, so today's base stands in. Give the premium.",
+        )
     return terms
+
+
+def _refers_to_principal(terms: Terms, options: BookOptions) -> Array:
+    refers = np.array(False)
+    for rider in ("", *(f"{name}_" for name in RIDERS)):
+        cap, compounding = f"{rider}cap", f"{rider}compounding"
+        refers = refers | (cap in options.terms) | ~np.isnan(terms.get(cap, np.nan))
+        said = terms.get(compounding, np.array(options.terms.get(compounding), object))
+        refers = refers | is_one_of(said, "simple")
+    return refers
 
 
 def _held_in_funds(terms: Terms, options: BookOptions) -> Array | None:

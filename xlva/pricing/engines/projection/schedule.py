@@ -72,7 +72,7 @@ def schedule(contract: Contract, market: Market, life: Life) -> Schedule:
             RIDERS[rider].write_rules(own, base)
         _write_terms(own, base, of_a_base=True)
     _write_terms(table, contract, of_a_base=False)
-    policies = _policies(contract, riders, counts)
+    policies = _policies(contract, counts)
     return Schedule(policies, table.steps, riders, funds, table.on_date | table.at_term)
 
 
@@ -139,7 +139,7 @@ def _write_terms(table: Timetable, values: Any, of_a_base: bool) -> None:
             term.write_rules(table, over_time(values[name]))
 
 
-def _policies(contract: Contract, riders: Any, counts: Array) -> Any:
+def _policies(contract: Contract, counts: Array) -> Any:
     policies = np.zeros(len(counts), _POLICY).view(np.recarray)
     policies.steps, policies.last_step = counts, -1
     policies.account, policies.principal = contract.account_today, contract.premium
@@ -148,16 +148,14 @@ def _policies(contract: Contract, riders: Any, counts: Array) -> Any:
     policies.dynamic = contract["behaviour"] == "dynamic"
     for name in _DYNAMIC:
         policies[name] = contract[f"dynamic_{name}"]
-    can_empty = riders.fee.any(axis=(1, 2))
     for r, (rider, base) in enumerate(contract.watched_bases.items()):
         policies.base_today[:, r] = base.amount
         if base.kind == "greater":
             policies.ratchets_apart[:, r] = 1
             policies.ratchet_base_today[:, r] = base.given("ratchet_base", base.amount)
         if rider and RIDERS[rider].withdraws:
-            policies.withdrawing_rider, can_empty = r, True
+            policies.withdrawing_rider = r
         if rider == "gmwb":
             policies.balance = base.given("balance", base.amount)
-    # Where nothing can empty an account, one of 0 is the limit of small ones, which do lapse.
-    policies.empty_below = np.where(can_empty, 1e-50, -1)
+    policies.empty_below = np.where(contract.can_run_dry, 1e-50, -1)
     return policies
