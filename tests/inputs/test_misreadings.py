@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import pytest
 
-from xlva import Curve, InputError, market, mortality
+from xlva import Curve, InputError, market, mortality, udfs
 from xlva.cautions import Caution, gathering_cautions
 from xlva.inputs.contracts import read_options
 from xlva.inputs.schedules import caution_if_lapse_by_age, read_curve, read_lapse
@@ -154,3 +154,13 @@ def test_what_is_not_q_is_refused(cells, reason):
 def test_a_doubtful_setting_is_refused(read, cells, reason):
     with pytest.raises(InputError, match=reason):
         read(cells)
+
+
+def test_a_cell_shows_the_cautions_for_lapse_and_for_life():
+    bs, short = "model=BS; vol=20%; rate=3%", [[65, 0.01], [66, 0.02]]
+    by_age = ([[55], [65], [75]], 10, bs, 2581, 0, 0.01, [[0.01], [0.05], [0.1]])
+    assert udfs.VA_CHECK("VA_GMDB", 1e5, *by_age).startswith("Caution: lapse")
+    for _ in ("worked out", "cached"):
+        assert "ends at age 66" in udfs.VA_CHECK("VA_GMDB", 1e5, 65, "life", bs, short)
+    assert udfs.VA_CHECK("VA_GMDB", 1e5, 65, 2, bs, short) == "OK"
+    assert udfs.VA_CHECK("VA_GMDB", 1e5, 65, "life", bs, 2581) == "OK"

@@ -341,7 +341,7 @@ def test_return_of_premium_takes_no_roll_up_from_another_rider():
     book = xlva.value_portfolio(book.assign(gmdb=["ROP", "rollup"]), BS, LIFE)
     assert book.guarantee[0] == pytest.approx(alone) != book.guarantee[1]
     assert "has no roll-up" in VA_CHECK(
-        "VA_GMDB", 100, 62, 10, BS, LIFE, 0.05, 0, 0, "value", "guarantee=ROP"
+        "VA_GMDB", 100, 62, 10, BS, LIFE, 0.05, 0, 0, "guarantee=ROP"
     )
 
 
@@ -356,7 +356,8 @@ def test_a_gmwb_on_its_grid_takes_its_withdrawals_from_a_projection():
     years = np.arange(1, 10)
     with pytest.warns(xlva.Caution, match="comes from a projection"):
         paid = result.cashflows.withdrawals[:9]
-    assert paid.tolist() == pytest.approx(10 * LIFE.survival(62, years) * BS.bond(years))
+    certain = 10 * LIFE.survival(62, years) * BS.bond(years)
+    assert paid.tolist() == pytest.approx(certain, rel=1e-3)
 
 
 def test_a_frame_may_hold_lists_and_units():

@@ -12,7 +12,7 @@ from xlva.contracts.bases import RETURN_OF_PREMIUM, ROLLING_UP
 from xlva.contracts.terms import REQUIRED
 from xlva.errors import InputError, naming
 from xlva.inputs.mortality import read_mortality
-from xlva.inputs.schedules import read_lapse
+from xlva.inputs.schedules import caution_if_lapse_by_age, read_lapse
 from xlva.inputs.terms import read_term_years, read_terms, read_word, term_settings, years_left
 from xlva.inputs.withdrawals import read_gmwb_as_rider
 from xlva.lives import Life
@@ -68,6 +68,7 @@ def read_any_policy(rider: Cells, *arguments: Cells) -> tuple[Contract, Life]:
         if not is_default(rows_of(name, cells))
     }
     more |= ({"lapse": rates} if (rates := read_lapse(lapse)) else {}) | dict(read_options(options))
+    caution_if_lapse_by_age(more.get("age", 0.0), lapse)
     terms = read_contract_terms(rider)
     for name in more.keys() & terms.keys():
         if not np.array_equal(more[name], terms[name]):
@@ -111,6 +112,7 @@ def read_policy(
     if "fractional" in terms:
         life = life.between_birthdays(terms["fractional"])
     _add_rider(rider, terms, rolls_up=bool(np.any(numbers["rollup"])))
+    caution_if_lapse_by_age(numbers["age"], lapse)
     return Contract(**numbers, lapse=read_lapse(lapse), **terms), life
 
 

@@ -76,6 +76,9 @@ def exits(
 def as_valued(contract: Contract, life: Life) -> tuple[Contract, Life]:
     """The contract with its term on its date, and the lives as its terms adjust them."""
     contract = contract.with_term_on_its_date()
+    if np.isinf(contract.term).any():
+        for each in filter(None, (life, contract["joint_mortality"])):
+            each.caution_for_life()
     if not (fractional := contract["fractional"]):
         return contract, life
     if second := contract["joint_mortality"]:

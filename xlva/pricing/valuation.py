@@ -247,9 +247,9 @@ class Valuation:
 
 
 def _valuation(contract: Contract, market: Market, life: Life) -> tuple[Valuation, list[str]]:
-    contract, life = as_valued(contract, life)
-    engine = engine_for(contract, market)(contract, market, life)
     with gathering_cautions() as cautions:
+        contract, life = as_valued(contract, life)
+        engine = engine_for(contract, market)(contract, market, life)
         engine.figure("contract")  # Bad input is refused now, not later.
     return Valuation(engine), cautions
 

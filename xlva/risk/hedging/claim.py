@@ -123,8 +123,9 @@ class Claim:
 
     def birthdays(self) -> Array:
         """The times at which any of the rates may jump."""
-        age = over_time(self.contract.age)
-        return np.concatenate([life.kinks(age, self.horizon).ravel() for life in self.lives])
+        age, elapsed = over_time(self.contract.age), over_time(self.contract.elapsed)
+        kinks = (life.kinks(life.rated_age(age, elapsed), self.horizon) for life in self.lives)
+        return np.concatenate([each.ravel() for each in kinks])
 
     def moved(self, factor: float) -> "Claim":
         """Once the index has moved by `factor`."""
