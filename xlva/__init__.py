@@ -28,6 +28,7 @@ from xlva.api.hedges import (
 )
 from xlva.api.movement import movement, roll_market
 from xlva.api.risk import aggregate_stresses, greeks, stress
+from xlva.api.tails import tail
 from xlva.calibration import Fit
 from xlva.cautions import Caution
 from xlva.contracts import (
@@ -48,6 +49,7 @@ from xlva.risk.backtest import Backtest
 from xlva.risk.greeks import Greeks
 from xlva.risk.hedging import Benefit, Hedge
 from xlva.risk.stress import Scenario
+from xlva.risk.tails import Tail
 from xlva.risk.textbook.exit_time import exit_time
 from xlva.risk.textbook.tree import Tree
 from xlva.risk.textbook.tree_hedge import TreeHedge
@@ -107,6 +109,7 @@ __all__ = [
     "Scenario",
     "StochasticGompertz",
     "Table",
+    "Tail",
     "Tree",
     "TreeHedge",
     "Valuation",
@@ -136,6 +139,7 @@ __all__ = [
     "report",
     "roll_market",
     "stress",
+    "tail",
     "tree_hedge",
     "value",
     "value_portfolio",

@@ -29,6 +29,10 @@ class Benchmarked(Market):
         check_curve("rate", self.rate, RATE)
         check_choice("pricing", self.pricing, PRICINGS)
 
+    @property
+    def has_real_world(self) -> bool:
+        return True
+
     def other_pricing(self) -> Self:
         return self.but(pricing="risk_neutral" if self.pricing == "fair" else "fair")
 
@@ -103,6 +107,18 @@ class BesselMarket(Benchmarked):
         if self.pricing == "fair":
             return np.maximum(index, _ABSORBED)[None], surviving
         return np.where(uniform < surviving, index, _ABSORBED)[None], 1.0
+
+    def advance_in_real_world(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        before, after = self.clock(floats([start, end]))
+        if (tick := after - before) <= 0:
+            return state, 0.0
+        scaled = state[0] ** (1 / self.nu) / tick
+        # A non-central chi-square of 2 + 2 nu degrees
+        moved = (np.sqrt(scaled) + shocks[0]) ** 2 + shocks[2] ** 2
+        moved += 2 * bessel_powers.gamma_quantile(self.nu, ndtr(shocks[1]))
+        return ((tick * moved) ** self.nu)[None], 2 * self.nu * np.sqrt(2 / (scaled + moved))
 
     def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
         discounted = np.empty((paths, times.size))

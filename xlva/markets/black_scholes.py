@@ -10,7 +10,7 @@ from xlva.markets.curve import RATE, Curve
 from xlva.markets.diffusion import Diffusion, GeometricBrownian
 from xlva.markets.lognormal import Lognormal
 from xlva.markets.market import Sample
-from xlva.numerics.arrays import Array, floats
+from xlva.numerics.arrays import Array, Values, floats
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class BlackScholes(Lognormal):
     def deflates_by_discounting(self) -> bool:
         return self.drift is None
 
+    @property
+    def has_real_world(self) -> bool:
+        return self.drift is not None
+
     def index_worth(self, term: Array) -> Array:
         return self._excess_growth(term) if self.pricing == "actuarial" else np.ones_like(term)
 
@@ -60,6 +64,14 @@ class BlackScholes(Lognormal):
 
     def for_accounts(self) -> Self:
         return self.but(pricing="risk_neutral") if self.pricing == "actuarial" else self
+
+    def advance_in_real_world(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        dates = floats([start, end])
+        (before, after), (low, high) = self.variance(dates), self._excess_growth(dates)
+        deviation = np.sqrt(after - before)
+        return state * (high / low) * np.exp(deviation * shocks[0] - deviation**2 / 2), deviation
 
     def sample(self, times: Array, paths: int, random: np.random.Generator) -> Sample:
         index, volatility, discount = super().sample(times, paths, random)

@@ -103,6 +103,16 @@ class HWMMM(Benchmarked):
         savings, bond = self._savings.advance(state[1:], start, end, shocks[1::2])
         return np.vstack([discounted * savings[0], savings]), surviving * bond
 
+    def advance_in_real_world(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        """Interest carries no premium for risk, so over a short step it moves as for pricing."""
+        discounted, deviation = self._equity.advance_in_real_world(
+            state[:1] / state[1], start, end, shocks[::2]
+        )
+        savings = self._savings.advance(state[1:], start, end, shocks[1::2])[0]
+        return np.vstack([discounted * savings[0], savings]), deviation
+
     def bond_shares_at(self, time: float, state: Array, terms: Array) -> Array:
         shares = self._equity.bond_shares_at(time, state[:1] / state[1], terms)
         return shares * self._savings.bond_shares_at(time, state[1:], terms)

@@ -147,6 +147,18 @@ class Market(ABC):
         """
         raise InputError(f"model={self.model} has no scenarios to project on. Choose another.")
 
+    def advance_in_real_world(
+        self, state: Array, start: float, end: float, shocks: Array
+    ) -> tuple[Array, Values]:
+        """As `advance`, but in the real world: the state at `end`, and the standard deviation of
+        the log index's move. A model with no drift of its own moves as it does for pricing."""
+        return self.advance(state, start, end, shocks)[0], np.nan
+
+    @property
+    def has_real_world(self) -> bool:
+        """Whether the model says how the index really moves, and not only how it is priced."""
+        return False
+
     @property
     def deflates_by_discounting(self) -> bool:
         """Whether the real world is the one of pricing, with interest that is certain."""

@@ -36,6 +36,7 @@ from xlva.udfs.riders import VA_GLWB, VA_GMAB, VA_GMDB, VA_GMIB
 from xlva.udfs.risk import VA_GREEKS, VA_STRESS
 from xlva.udfs.rolling import VA_ROLL
 from xlva.udfs.support import VA_CHECK, VA_VERSION
+from xlva.udfs.tails import VA_TAIL
 from xlva.udfs.textbook import (
     VA_EXIT_TIME,
     VA_GAME_OPTION,
@@ -85,6 +86,7 @@ __all__ = [
     "VA_SURVIVAL",
     "VA_SWAPTION",
     "VA_TABLE",
+    "VA_TAIL",
     "VA_TREE",
     "VA_VERSION",
     "VA_ZCB",

@@ -1,7 +1,7 @@
 """The options of a whole book."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -62,12 +62,17 @@ class BookOptions:
         return [x.between_birthdays(fractional) if fractional else x for x in lives.values()]
 
 
+def book_settings(cells: Cells, others: Iterable[str]) -> Settings:
+    """A book's options, not yet read, among which the caller has `others` of its own."""
+    names = [name for name in TERMS if name not in REQUIRED]
+    return term_settings(with_columns_as_text(cells), names, ["guarantee", *_OPTIONS, *others])
+
+
 def read_book_options(cells: Cells, outputs: tuple[str, ...] = ()) -> BookOptions:
     """`outputs` are the choices of an `output` option, where the caller has one."""
     readers = _OPTIONS | ({"output": one_of(*outputs)} if outputs else {})
     with naming("options"):
-        names = [name for name in TERMS if name not in REQUIRED]
-        settings = term_settings(with_columns_as_text(cells), names, ["guarantee", *readers])
+        settings = book_settings(cells, readers.keys() - _OPTIONS.keys())
         if "guarantee" in settings:
             kind = settings.choice("guarantee", BASES)
             raise InputError(

@@ -18,11 +18,15 @@ BLOCK = 256
 # Policies that take their steps in turn
 _TOGETHER = 8
 
+Loop = Callable[..., None]
+
 _compiling = threading.Lock()
 
 
-def run(schedule: Sequence[Array], market: Sequence[Array], sums: Array) -> None:
-    """Call `step.project`. The last axis of each of the market's arrays is its paths."""
+def run(
+    schedule: Sequence[Array], market: Sequence[Array], last: Any, loop: Loop = step.project
+) -> None:
+    """Call a loop of `step`, with its `last` argument. The market's arrays end in paths."""
     with _compiling:
         compiled = _compiled()
     width = BLOCK if compiled else market[0].shape[-1]
@@ -31,15 +35,14 @@ def run(schedule: Sequence[Array], market: Sequence[Array], sums: Array) -> None
         # A record, so that the compiler knows that its arrays do not overlap. Their padding keeps
         # them from competing for the same places in the cache.
         record = np.dtype([(name, float, x) for name, x in _path_arrays(BLOCK + 8).items()])
-        workspace = _aligned_zeros(record, min(len(sums), _TOGETHER))
-        compiled(workspace, *map(np.asarray, schedule), blocks, sums)
+        workspace = _aligned_zeros(record, min(len(schedule[0]), _TOGETHER))
+        compiled[loop](workspace, *map(np.asarray, schedule), blocks, last)
         return
     paths = SimpleNamespace(
         **{name: np.zeros(shape) for name, shape in _path_arrays(width).items()}
     )
-    policies, steps, riders, funds = schedule
     with np.errstate(all="ignore"):  # A figure that overflows is refused later.
-        step.project([paths], policies, steps, riders, funds, blocks, sums)
+        loop([paths], *schedule, blocks, last)
 
 
 def _path_arrays(width: int) -> dict[str, tuple[int, ...]]:
@@ -59,7 +62,8 @@ def _aligned_zeros(dtype: Any, count: int) -> Array:
 
 
 @cache
-def _compiled() -> Callable[..., None] | None:
+def _compiled() -> dict[Loop, Loop] | None:
+    """Each loop is compiled when it is first called."""
     try:
         import numba
         from numba.extending import overload, register_jitable
@@ -85,7 +89,8 @@ def _compiled() -> Callable[..., None] | None:
             overload(function, options, strict=False)(lambda *_, loop=loops[function]: loop)
         elif inspect.isfunction(function):
             register_jitable(**options)(function)
+    whole = step.project, step.project_losses
     try:
-        return numba.njit(step.project, cache=True, nogil=True, **options)
+        return {loop: numba.njit(loop, cache=True, nogil=True, **options) for loop in whole}
     except RuntimeError:  # No folder may be written to, so each process compiles for itself.
-        return numba.njit(step.project, nogil=True, **options)
+        return {loop: numba.njit(loop, nogil=True, **options) for loop in whole}

@@ -97,7 +97,7 @@ class Run:
         endings, policies.last_step[off_dates] = _distinct_rows(endings)
         self._endings = [(int(k), end) for k, end in endings.tolist()]
         buys_annuity = self.schedule.riders.top_up_to_annuity.any()
-        self._annuities = Annuities.of(self.contract, market, piece.life) if buys_annuity else None
+        self.annuities = Annuities.of(self.contract, market, piece.life) if buys_annuity else None
 
     def sums(self, market: Market, draw: Draw, move: float = 1.0, by_step: bool = False) -> Array:
         """The sums of `step.project`, once the index has moved by the factor `move`."""
@@ -114,7 +114,7 @@ class Run:
         policies.last_step = -1
         steps = self.schedule.steps.copy()
         steps.fee_share /= steps.discount  # Continuous fees count as at the step's end.
-        scenarios = real_world_scenarios(market, draw, steps.time[0])
+        scenarios = real_world_scenarios(market, draw, steps.time[0], bool(self.annuities))
         return self._project(market, policies, steps, (scenarios, scenarios), by_step=True)
 
     def _project(
@@ -127,10 +127,10 @@ class Run:
     ) -> Array:
         (usual, last), riders = scenarios, self.schedule.riders
         annuities = np.zeros((0, usual.deflations.shape[-1]))
-        if self._annuities:
+        if self.annuities:
             ends = zip(policies.steps.tolist(), policies.last_step.tolist(), strict=True)
             states = [usual.states[k - 1] if own < 0 else last.states[own] for k, own in ends]
-            annuities = self._annuities.prices(market, states)
+            annuities = self.annuities.prices(market, states)
         rows = FIRST_RIDER + WAYS * riders.shape[2]
         sums = np.zeros((len(steps), steps.shape[1] if by_step else 1, rows, REPLICATES))
         arrays = usual.states, usual.deflations, last.states, last.deflations, annuities

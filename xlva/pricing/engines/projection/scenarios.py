@@ -1,6 +1,8 @@
 """A market's scenarios on the dates of a projection."""
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -75,16 +77,35 @@ def last_steps(
     return made
 
 
-def real_world_scenarios(market: Market, draw: Draw, times: Array) -> Scenarios:
-    """Scenarios at one policy's own `times`, whose deflators undo all discounting."""
-    random = np.random.default_rng([draw.seed, 4, draw.first])
-    index, discount = market.sample(times, draw.paths, random)[0], market.discount_factor(times)
+def real_world_scenarios(market: Market, draw: Draw, times: Array, with_bonds: bool) -> Scenarios:
+    """Scenarios at one policy's own `times`, whose deflators undo all discounting.
+
+    Only `with_bonds` do the rows of the state besides the indices, such as a short rate, move.
+    """
+    random, discount = (
+        np.random.default_rng([draw.seed, 4, draw.first]),
+        market.discount_factor(times),
+    )
     deflations = np.repeat((np.append(1, discount[:-1]) / discount)[:, None], draw.paths, axis=1)
-    # Rows of the state besides the indices, such as a short rate, stay as they are today.
+    if with_bonds and market.state_today().size > market.fund_count:
+        return Scenarios(_stepped_states(market, draw, times, random), deflations)
+    index = market.sample(times, draw.paths, random)[0]
     states = np.repeat(_state_today(market, draw)[None], times.size, axis=0)
     by_fund = np.moveaxis(index.reshape(draw.paths, times.size, -1), 0, -1)
     states[:, : market.fund_count] = by_fund * discount[:, None, None]
     return Scenarios(states, deflations)
+
+
+def _stepped_states(market: Market, draw: Draw, times: Array, random: np.random.Generator) -> Array:
+    """In steps of a month at most, over which a short rate moves as it does for pricing."""
+    state, states = _state_today(market, draw), []
+    for before, time in pairwise([0.0, *times]):
+        edges = np.linspace(before, time, 1 + math.ceil(12 * (time - before))).tolist()
+        for start, end in pairwise(edges):
+            shocks = random.standard_normal((market.shock_count, draw.paths))
+            state = market.advance_in_real_world(state, start, end, shocks)[0]
+        states.append(state)
+    return np.array(states)
 
 
 def _state_today(market: Market, draw: Draw) -> Array:

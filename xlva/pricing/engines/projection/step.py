@@ -242,6 +242,50 @@ def project(
                             collect(paths, sums[i, k if by_step else 0], rows, at_term)
 
 
+def project_losses(
+    workspace: Any, policies: Any, steps: Any, riders: Any, funds: Any, market: Any, book: Any
+) -> None:
+    """Add each policy's guarantee less its income, times its count, to `losses[row, block, path]`.
+
+    By policy and step, `dates` holds the row of `states` and `rows` that of `losses`. `income` is
+    1 where fees and charges count, and else 0.
+    """
+    states, deflation, annuities, losses = market
+    dates, rows, counts, income = book
+    paths = workspace[0]
+    for block in range(states.shape[2]):
+        for i in range(len(policies)):
+            policy = policies[i]
+            start_policy(paths, policy, riders.shape[2], annuities, i, block)
+            for k in range(policy.steps):
+                read_market(paths, funds[i, k], states[dates[i, k]], deflation, block)
+                add_fees_on_growth(paths, steps[i, k])
+                step(paths, policy, steps[i, k], riders[i, k])
+                collect_loss(paths, losses[rows[i, k], block], riders.shape[2], counts[i], income)
+
+
+def add_fees_on_growth(paths: Any, now: Any) -> None:
+    """A continuous fee is priced on the opening account. Within one scenario it is earned on the
+    mean of the opening and closing accounts, which has the same price."""
+    half = now.fee_share / 2
+    for p in each(paths):
+        opening = paths.present[p] * paths.account[p]
+        paths.totals[FEES, p] += opening * half * (paths.fund_growth[p] - 1)
+
+
+def collect_loss(paths: Any, losses: Any, rider_count: int, count: float, income: float) -> None:
+    for row in (FEES, CHARGES, PENALTIES):
+        move_total(paths, row, losses, -income * count)
+    for row in range(FIRST_RIDER, FIRST_RIDER + WAYS * rider_count):
+        move_total(paths, row, losses, count)
+
+
+def move_total(paths: Any, row: int, losses: Any, weight: float) -> None:
+    for p in each(paths):
+        losses[p] += weight * paths.totals[row, p]
+        paths.totals[row, p] = 0.0
+
+
 def start_policy(
     paths: Any, policy: Any, rider_count: int, annuities: Any, i: int, block: int
 ) -> None:
