@@ -20,8 +20,8 @@ from xlva.workbooks.toolkit.styles import Style
 
 # Each is in Excel 2016, LibreOffice 7.4 and xlva calc, and none is volatile.
 PORTABLE = {
-    "ABS", "CHOOSE", "COUNT", "COUNTA", "IF", "IFERROR", "INDEX", "ISBLANK", "ISERROR", "MATCH",
-    "MAX", "MIN", "ROUNDUP", "ROW", "ROWS", "SQRT", "SUM", "SUMIF", "SUMPRODUCT",
+    "ABS", "AND", "CHOOSE", "COUNT", "COUNTA", "IF", "IFERROR", "INDEX", "ISBLANK", "ISERROR",
+    "LEFT", "MATCH", "MAX", "MIN", "ROUNDUP", "ROW", "ROWS", "SQRT", "SUM", "SUMIF", "SUMPRODUCT",
 }  # fmt: skip
 
 

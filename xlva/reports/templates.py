@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from xlva.workbooks.toolkit.book import FORMAT_VERSION
 Rows = list[list[Any]]
 
 _VERSION_NAME = re.compile(rb"""definedName [^>]*name=["']FormatVersion["']""")
+_PASSED = re.compile(r"OK\Z|([^:]+: )?Caution: ")
 _MOST_NAME_BYTES = 20_000_000
 # A name that only that template has
 _MARKS = {"Policies": "portfolio", "StepYears": "pricing", "HedgeOptions": "risk"}
@@ -53,8 +55,16 @@ class FilledIn:
             raise InputError(f"This template has no report. Use one of: {listed}.")
         self.kind = kinds[0]
         # A report lists rejected rows itself, and has room for any number of policies.
-        if (verdict := self.cell("InputCheck" if self.kind == "portfolio" else "Check")) != "OK":
-            raise InputError(f"Its Check fails. {verdict}")
+        verdict = self.cell("InputCheck" if self.kind == "portfolio" else "Check")
+        # In an older workbook, a caution hides the checks that follow it.
+        for answer in (verdict, *(self._checks() if verdict != "OK" else ())):
+            if not _PASSED.match(str(answer)):
+                raise InputError(f"Its Check fails. {answer}")
+
+    def _checks(self) -> list[str]:
+        rows = self._sheet("Workings")[4:] if "Workings" in self._book else []
+        listed = takewhile(lambda row: row[1], rows)
+        return [f"{label}: {answer}" for _, label, answer, *_ in listed if answer != "OK"]
 
     def policies(self) -> Rows:
         """The whole sheet, so that rows past the end of the named range count too."""

@@ -12,7 +12,7 @@ from xlva.workbooks.sheets.workings import MARKETS, Workings, input_checks
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
 from xlva.workbooks.toolkit.charts import PRESENT_VALUE, add_bars
-from xlva.workbooks.toolkit.checks import add_banner, call_check, first_fault
+from xlva.workbooks.toolkit.checks import add_banner, after, fails, call_check, first_fault
 from xlva.workbooks.toolkit.inputs import Choice, Input, Settings, add_inputs
 from xlva.workbooks.toolkit.pages import set_pages
 from xlva.workbooks.toolkit.styles import GENERAL, MONEY, PERCENT, Style
@@ -146,16 +146,16 @@ def _add_workings(book: Book, checks: dict[str, Formula], outside: str, results:
         (outside, f"{room} {_TOO_MANY}"),
         (f'{results.cell(MOST_POLICIES, 1)}<>""', f"Results has too few rows. {_TOO_MANY}"),
     ]
-    failure = call_check("VA_PORTFOLIO", _ARGUMENTS)[1:]
-    is_blank = f'{results.cell(-1)}<>"id"'
-    not_shown = f'IF({failure}="OK", "Results is not calculated. Recalculate.", {failure})'
-    whole = first_fault(faults, f'IF({is_blank}, {not_shown}, "OK")')[1:]
+    not_shown = f'IF({fails("BookCheck")}, BookCheck, "Results is not calculated. Recalculate.")'
+    passed = 'IF(BookCheck="OK", InputCheck, BookCheck)'
+    shown = f'IF({results.cell(-1)}<>"id", {not_shown}, {passed})'
     status = results.column(1)
     workings.add_named(
         "Verdicts and counts",
         {
             "InputCheck": workings.verdict[1:],
-            "ResultCheck": f'IF(InputCheck<>"OK", InputCheck, {whole})',
+            "BookCheck": call_check("VA_PORTFOLIO", _ARGUMENTS)[1:],
+            "ResultCheck": after("InputCheck", faults, shown)[1:],
             "RowsValued": f"COUNT({results.column(2)})",
             "RowsLeftOut": f'SUMPRODUCT(1*({status}<>""))-RowsValued',
         },
@@ -166,7 +166,7 @@ def _add_workings(book: Book, checks: dict[str, Formula], outside: str, results:
 def _add_totals(front: Sheet, results: Area) -> None:
     def sure(formula: str) -> Formula:
         """No total is shown of a table that is cut short."""
-        return Formula(f'=IF(ResultCheck="OK", {formula}, "see Check")')
+        return Formula(f'=IF({fails("ResultCheck")}, "see Check", {formula})')
 
     sums = {name: f"SUM({results.column(i)})" for i, name in enumerate(FIRST_FIGURES, 2)}
     sums["charges"] = f"{sums['guarantee']}-{sums['fees']}-{sums['net']}"
@@ -184,8 +184,8 @@ def _add_totals(front: Sheet, results: Area) -> None:
     left_out = (
         '"The totals leave out "&RowsLeftOut&" of the rows. Their status on Results says why."'
     )
-    verdict = f'=IF(ResultCheck<>"OK", ResultCheck, IF(RowsLeftOut>0, {left_out}, "OK"))'
-    front.book.define("Check", add_banner(front, front.at("B4:H4"), Formula(verdict)))
+    verdict = after("ResultCheck", [], f"IF(RowsLeftOut>0, {left_out}, ResultCheck)")
+    front.book.define("Check", add_banner(front, front.at("B4:H4"), verdict))
     place = front.at("B23:H38")
     add_bars(
         front, place, "The guarantees against what pays for them", PRESENT_VALUE, totals.sized(4, 2)

@@ -7,7 +7,7 @@ from xlva.workbooks.sheets.policy import MODEL_INPUT, OUTPUTS, RIDERS, arguments
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
 from xlva.workbooks.toolkit.charts import Axis, add_bars
-from xlva.workbooks.toolkit.checks import add_banner, call_check, first_fault, input_faults
+from xlva.workbooks.toolkit.checks import add_banner, after, call_check, input_faults
 from xlva.workbooks.toolkit.inputs import Choice, Input, add_inputs
 from xlva.workbooks.toolkit.pages import set_pages
 from xlva.workbooks.toolkit.styles import MONEY, Style
@@ -69,4 +69,4 @@ def _chosen(behaviour: str) -> dict[str, str]:
 def _verdict() -> Formula:
     """Behaviour is not offered on every contract, which is no fault of the other sheets."""
     offered = call_check("VA_GMDB", arguments(**_chosen("optimal"))).lstrip("=")
-    return Formula(f'=IF(Check<>"OK", Check, {first_fault(input_faults(_INPUTS), offered)[1:]})')
+    return after("Check", input_faults(_INPUTS), offered)

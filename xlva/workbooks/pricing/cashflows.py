@@ -6,7 +6,7 @@ from xlva.workbooks.pricing.workings import MOST_STEPS, Steps
 from xlva.workbooks.sheets.policy import OUTPUTS, RIDER
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
-from xlva.workbooks.toolkit.checks import add_banner, first_fault, input_faults
+from xlva.workbooks.toolkit.checks import add_banner, after, input_faults
 from xlva.workbooks.toolkit.inputs import Input, add_input
 from xlva.workbooks.toolkit.pages import set_pages
 from xlva.workbooks.toolkit.styles import GENERAL, MONEY, PROBABILITY, RULED, Style
@@ -95,4 +95,4 @@ def _verdict(body: Area) -> Formula:
             "The totals differ from the Pricing sheet. Recalculate the whole workbook.",
         ),
     ]
-    return Formula(f'=IF(Check<>"OK", Check, {first_fault(faults).lstrip("=")})')
+    return after("Check", faults)
