@@ -58,11 +58,13 @@ def measure(python: str, templates: list[str], folder: Path) -> dict[str, float]
         run(python, "-m", "xlva", "template", name)
         steps += [("", "open", str(folder / f"{name}.xlsx")), ("", "recalculate")]
         steps += [(f"{name} {each}", "timed_edits", each, REPEATS) for each in INPUTS[name]]
+        steps += [(f"errors in {name}", "count_errors")]
     (folder / "steps.json").write_text(json.dumps([*steps, ("", "quit")]))
     soffice = shutil.which("soffice") or "soffice"
     reports = json.loads(run("/usr/bin/python3", "-I", DRIVER, soffice, "steps.json"))
     times = {}
     for name in templates:
+        assert not reports[f"errors in {name}"], f"{name} has error cells, which cost no time."
         edits = {each: reports[f"{name} {each}"] for each in INPUTS[name]}
         times[name] = fmean(map(sum, edits.values()))
         parts = ", ".join(f"{each} {calc:.2f} + {ours:.2f}" for each, (calc, ours) in edits.items())

@@ -87,6 +87,12 @@ class Session:
             self.book.calculate()
         return [(cpu_seconds(x) - y) / count for x, y in zip(groups, before, strict=True)]
 
+    def count_errors(self):
+        found = (
+            sheet.queryFormulaCells(4).Cells for sheet in self.book.Sheets
+        )  # FormulaResult.ERROR
+        return sum(1 for cells in found for _ in cells)
+
     def read(self, name):
         return self._named(name).getDataArray()[0][0]
 

@@ -28,6 +28,8 @@ MARKET = "model=BS; vol=20%; rate=5%"
 TABLE = [[65, 0.1], [66, 0.2]]
 ODD_TEXT = 'Zürich "€" \\n 死\n😀'
 CELLS = {"K1": 65, "L1": 0.1, "K2": 66, "L2": 0.2, "M1": "=1/0", "M2": ODD_TEXT, "M3": 10}
+CELLS |= {"P1": 65, "Q1": 0.3, "P2": 66, "Q2": 0.2, "M4": '=VA_SURVIVAL(,1,"none")'}
+CELLS |= {"V1": 65, "W1": 0.1, "V2": 66, "W2": 0.2, "W3": 0}
 # N1 is blank. Tables and errors come before single values: Basic could keep the last result's type.
 FORMULAS = {
     "SUM(VA_TABLE(K1:L9000))": 131.3,
@@ -43,6 +45,12 @@ FORMULAS = {
     ),
     'VA_CHECK("VA_SURVIVAL", N1, 1, "none")': udfs.VA_CHECK("VA_SURVIVAL", None, 1, "none"),
     'VA_CHECK("VA_TABLE", N1:O3)': udfs.VA_CHECK("VA_TABLE", None),
+    # Ranges that are kept must be told apart by any one cell, and a blank from a 0.
+    "VA_SURVIVAL(65, 1, K1:L9)": 0.9,
+    "VA_SURVIVAL(65, 1, P1:Q9)": 0.7,
+    "VA_SURVIVAL(65, 1, V1:W9)": "#VALUE!",
+    'LEFT(VA_CHECK("VA_SURVIVAL", , 1, "none"), 17)': "Caution: age is 0",
+    "VA_CHECK(_xlfn.FORMULATEXT(M4))": udfs.VA_CHECK('=VA_SURVIVAL(,1,"none")'),
     "VA_CHECK(M2)": udfs.VA_CHECK(ODD_TEXT),
     "VA_BS(1/3, -1E-7/7)": udfs.VA_BS(1 / 3, -1e-7 / 7),
 }
@@ -117,7 +125,8 @@ def check_template(name, folder, expected):
 def cell_steps(folder):
     cells = {f"A{row}": f"={formula}" for row, formula in enumerate(FORMULAS, 1)}
     cells["C1"] = ArrayFormula("C1:D3", "=VA_TABLE(K1:L2)")
-    cells["F1"] = f'=VA_ZCB(Term, "{MARKET}")'
+    # A new worker must be sent the range again.
+    cells["F1"] = f'=VA_ZCB(Term, "{MARKET}")*VA_SURVIVAL(65, 0*Term, K1:L9)'
     names = {"Term": "S!$M$3", "Bond": "S!$F$1"}
     (folder / "cells.xlsx").write_bytes(saved(draft(CELLS | cells, names)))
     return [

@@ -1,5 +1,6 @@
 """Commands that write and calculate workbooks."""
 
+import gc
 import itertools
 import sys
 from argparse import ArgumentParser, Namespace
@@ -94,6 +95,8 @@ def calculated_template(name: str) -> bytes:
 def _demo(options: Namespace) -> None:
     from xlva.workbooks import headline
 
+    # Nearly every object lives to the end, so that looking for garbage is a tenth of the time.
+    gc.set_threshold(100_000)
     book, note = _spelled(calculated_template("pricing"), options)
     options.folder.mkdir(parents=True, exist_ok=True)
     # A workbook that someone has worked in stays as it is.

@@ -4,6 +4,7 @@ import re
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
@@ -87,8 +88,8 @@ def _row_edits(
         element = sheet.rows[numbers[bisect(numbers, number) - 1]]
         row = _Node.at(sheet.xml, element)
         new = {
-            cell: _cell(row.relative(b"c").with_attributes(r=cell.address), b"", value)
-            for cell, value in values.items()
+            cell: _new_cell(row.tag, cell, x)
+            for cell, x in values.items()
             if cell not in sheet.cells
         }
         if number not in sheet.rows:
@@ -122,6 +123,16 @@ def _cell_edit(xml: bytes, stored: StoredCell, value: Value, array: Area | None)
             formula = node.with_attributes(t="array", ref=array.address).holding(node.content)
     cell = _Node.at(xml, stored)
     return _Edit(stored.start, cell.end, _cell(cell, formula, value))
+
+
+def _new_cell(row_tag: bytes, cell: Cell, value: Value) -> bytes:
+    return _unplaced_cell(row_tag, value).replace(b"@", cell.address.encode(), 1)
+
+
+@lru_cache(maxsize=64, typed=True)
+def _unplaced_cell(row_tag: bytes, value: Value) -> bytes:
+    """With @ for its address. Most cells of a large array are often the same blank."""
+    return _cell(_Node(row_tag, b"", b"", 0).relative(b"c").with_attributes(r="@"), b"", value)
 
 
 def _cell(cell: _Node, formula: bytes, value: Value) -> bytes:

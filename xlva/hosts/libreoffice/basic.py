@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from xlva.hosts.libreoffice.launcher import FLAGS, READY
+from xlva.hosts.libreoffice.launcher import FLAGS, MOST_KEPT, READY
 from xlva.udfs.declaration import FUNCTIONS, CellFunction
 
 EXTENSION = "org.xlva.functions"
@@ -26,6 +26,7 @@ def module_source() -> str:
             MARK,
             "Option Explicit\n",
             *(f'Private Const XLVA_{name} = "{text}"' for name, text in constants.items()),
+            f"Private Const XLVA_MOST_KEPT = {MOST_KEPT}",
             packaged_text("parts/calls.bas"),
             *(_wrapper(FUNCTIONS[name]) for name in sorted(FUNCTIONS)),
         ]

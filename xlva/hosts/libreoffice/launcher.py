@@ -12,6 +12,8 @@ WORKER = "xlva.hosts.libreoffice.worker"
 # Ignore LibreOffice's PYTHONHOME and PYTHONPATH, and the folder in which it started.
 FLAGS = ("-E", "-P")
 READY = "xlva is ready:"
+# How many ranges Basic and the worker both keep, so that none is sent twice.
+MOST_KEPT = 16
 
 
 def launch() -> str:

@@ -17,7 +17,7 @@ import time
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-from xlva.hosts.libreoffice.launcher import READY
+from xlva.hosts.libreoffice.launcher import MOST_KEPT, READY
 from xlva.tabular.cells import rows_of
 from xlva.udfs.declaration import FUNCTIONS, Result, failure_of
 from xlva.udfs.formula_text import is_formula
@@ -30,18 +30,31 @@ _MOST_STRANGERS = 100
 # Arguments that must be given, and for which 0 is allowed but seldom meant.
 _SELDOM_ZERO = ("age", "term", "years")
 
+# The latest large ranges, by the numbers that Basic gave them.
+_kept: dict[float, list[list[Any]]] = {}
+
 
 def reply(request: str) -> str:
     try:
-        # Basic writes 15 digits, so a longer number comes as {"near": ..., "rest": ...}.
-        name, arguments = json.loads(
-            request, strict=False, parse_int=float, object_hook=lambda parts: sum(parts.values())
-        )
+        name, arguments = json.loads(request, strict=False, parse_int=float, object_hook=_decoded)
         function = FUNCTIONS[name]
         return _fields(_checked(arguments) if name == "VA_CHECK" else function.call_with(arguments))
     except Exception as error:  # The cell shows #VALUE!, and VA_CHECK gives the reason.
         is_check = request.startswith('["VA_CHECK"')
         return _fields(failure_of("VA_CHECK", error)) if is_check else "error"
+
+
+def _decoded(fields: dict[str, Any]) -> Any:
+    match fields:
+        case {"keep": number, "rows": rows}:
+            _kept[number] = rows
+            if len(_kept) > MOST_KEPT:
+                del _kept[next(iter(_kept))]
+            return rows
+        case {"kept": number}:
+            return _kept[number]
+    # Basic writes 15 digits, so a longer number comes in two parts.
+    return fields["near"] + fields["rest"]
 
 
 def _checked(arguments: list[Any]) -> Result:

@@ -38,6 +38,7 @@ def add_sheet(book: Book) -> None:
         headings = (f"{rider} actuarial", f"{rider} financial", "Difference")
         columns = [Column("Drift", PERCENT), *(Column(heading, MONEY) for heading in headings)]
         rows = [Row([Formula("=Drift"), *cells], style=Style.STRONG)]
+        cells[1] = Formula("={above}")  # The financial premium is the same at every drift.
         rows += [Row([point, *cells]) for point in _DRIFTS]
         body = add_table(sheet, sheet.at(f"{drift}26"), columns, rows)
 

@@ -14,6 +14,10 @@ from xlva.workbooks.toolkit.tables import Column, Row, add_table
 
 _TERMS = (1, 2, 3, 4, 6, 8, 10, 13, 16, 20, 25, 30, 35, 40, 45, 50)
 _AGES = range(20, 91, 5)
+# In a call, stands for the column of terms or ages, so that one call gives a whole curve.
+_POINTS = "{points}"
+# How many columns to the right of its table a curve's call stands.
+_ASIDE = 14
 _PAPER = "Marquardt, Platen and Jaschke (2008)"
 
 
@@ -28,7 +32,7 @@ def add_by_term(book: Book) -> Chart:
     )
     markets = {model: market for model, (market, _) in MODELS.items()}
     # A benefit that is certain to be paid at the term is a GMAB on a life that does not die.
-    certain = {"term": "$B{row}", "mortality": '"none"', "lapse": "0"}
+    certain = {"term": _POINTS, "mortality": '"none"', "lapse": "0"}
     benefit = _add_curves(
         sheet,
         sheet.at("B26"),
@@ -41,7 +45,7 @@ def add_by_term(book: Book) -> Chart:
             for title, rollup in (("With the roll-up", "Rollup"), ("Return of premium", "0"))
         },
     )
-    costs = {m: call("GMDB", "guarantee", term="$J{row}", market=markets[m]) for m in MODELS}
+    costs = {m: call("GMDB", "guarantee", term=_POINTS, market=markets[m]) for m in MODELS}
     terms = [Formula(f"=MIN({term}, LongestTerm)") for term in _TERMS]
     title = "Cost of the guarantee, up to the mortality table's end"
     cost = _add_curves(sheet, sheet.at("J26"), ("Term", terms), {title: costs})
@@ -73,7 +77,7 @@ def add_by_age(book: Book) -> Chart:
         ("B", "value", "Value (benefit + surrenders)", "GMDB value by age, for life"),
         ("F", "guarantee", "Cost of the guarantee", "Cost of the GMDB guarantee by age, for life"),
     ):
-        whole_life = {"age": f"${column}{{row}}", "term": '"life"'}
+        whole_life = {"age": _POINTS, "term": '"life"'}
         calls = {sex: call("GMDB", output, mortality=sex, **whole_life) for sex in SEXES}
         body = _add_curves(sheet, sheet.at(f"{column}26"), ("Age", ages), {table_title: calls})
         drawn.append((body, Chart(chart_title, age_axis, PRESENT_VALUE, _lines(body, SEXES))))
@@ -86,13 +90,28 @@ def _add_curves(
 ) -> Area:
     """A column of x, then each group's calls by their headings, under the group's title."""
     heading, points = x
-    columns, calls = [Column(heading, GENERAL)], []
+    columns = [Column(heading, GENERAL)]
+    calls: list[str] = []
     sheet.put(at, None, Style.STRONG)
     for title, group in groups.items():
         sheet.put_paragraph(at.cell(0, len(columns)).sized(1, len(group)), title, Style.STRONG)
         columns += [Column(name, MONEY) for name in group]
-        calls += [Formula(f"={text}") for text in group.values()]
-    return add_table(sheet, at.cell(1), columns, [Row([point, *calls]) for point in points])
+        calls += group.values()
+    body = at.cell(2).sized(len(points), len(columns))
+    # A LibreOffice without the add-in drops an array formula's stored results, but keeps those of
+    # the cells that read it. So the calls stand beside the printed page.
+    called = body.cell(0, _ASIDE).sized(len(points), len(calls))
+    sheet.put(called.cell(-1).sized(1, called.width), "One call a curve", Style.SUBTITLE)
+    for across, text in enumerate(calls):
+        curve = text.replace(_POINTS, body.column(0).address)
+        sheet.put(called.column(across), None, Style.SUBTITLE, GENERAL, right=True)
+        sheet.put_array(called.column(across), Formula(f'=IFERROR({curve}, "none")'))
+    # Adding 0 turns "none" into an error again.
+    rows = [
+        Row([point, *(Formula(f"=0+{called.cell(down, i).address}") for i in range(len(calls)))])
+        for down, point in enumerate(points)
+    ]
+    return add_table(sheet, at.cell(1), columns, rows)
 
 
 def _lines(body: Area, colours: dict[str, str], first: int = 1, dashed: bool = False) -> list[Line]:

@@ -11,7 +11,8 @@ _WAYS_TO_RECALCULATE = {
     "LibreOffice": "Run  xlva install libreoffice  once, and restart LibreOffice. "
     "Ctrl+Shift+F9 recalculates it all.",
     "Without an add-in": "Change the inputs, save and close the file, and run  xlva calc BOOK.xlsx",
-    "If you see #NAME?": "The add-in is not loaded. Do one of the above.",
+    "If you see #NAME?": "The add-in is not loaded, or the formulas are spelled for another host. "
+    "Run  xlva convert BOOK.xlsx --for excel  or, for the others, lite or plain.",
     "If you see #VALUE!": "An input is wrong. The Check cell says which, as does VA_CHECK.",
 }
 

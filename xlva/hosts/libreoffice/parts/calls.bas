@@ -3,9 +3,15 @@ REM Globals last from one cell to the next.
 Global XlvaConnection
 Global XlvaTrouble As String
 Global XlvaNextStart As Double
+REM The latest large ranges, which the worker also holds: each as Array(number, size, cells).
+Global XlvaKept
+Global XlvaKeptCount As Long
 
 REM Bytes cost Basic a variable each, so long messages go in pieces.
 Private Const XLVA_PIECE = 32768
+REM Writing a range out costs Basic far more than comparing it with one that was sent before.
+Private Const XLVA_LEAST_KEPT_CELLS = 10
+Private Const XLVA_MOST_KEPT_CELLS = 100000
 REM Without a pause, each of a workbook's cells would wait for the same failure to start.
 Private Const XLVA_SECONDS_BETWEEN_STARTS = 10
 
@@ -13,11 +19,11 @@ REM No error may leave this function: Basic would open a dialog.
 Private Function XlvaCall(functionName, slots)
     Dim request As String, answer As String, attempt As Integer
     On Error GoTo Failed
-    request = "[""" & functionName & """,[" & XlvaArguments(slots) & "]]"
     REM The functions keep no state, so after a worker has died it is safe to ask another.
     For attempt = 1 To 2
         If IsEmpty(XlvaConnection) Then XlvaConnect
         If IsEmpty(XlvaConnection) Then Exit For
+        request = "[""" & functionName & """,[" & XlvaArguments(slots) & "]]"
         answer = XlvaAsk(request)
         If answer <> "" Then
             XlvaCall = XlvaResult(answer)
@@ -31,7 +37,10 @@ Private Function XlvaCall(functionName, slots)
         Exit Function
     End If
 Failed:
+    REM A range may have been noted that never reached the worker.
+    XlvaKept = Empty
     XlvaCall = XlvaError()
+    If functionName = "VA_CHECK" And Err <> 0 Then XlvaCall = "LibreOffice Basic failed: " & Error$ & " (line " & Erl & ")"
 End Function
 
 REM Calc shows #VALUE! for an array of three dimensions.
@@ -44,6 +53,7 @@ Private Sub XlvaConnect
     Dim said As String, address, place As String
     If CDbl(Now) < XlvaNextStart Then Exit Sub
     On Error GoTo Failed
+    XlvaKept = Empty
     said = XlvaLaunch()
     If InStr(said, XLVA_READY) = 1 Then
         address = Split(Trim(Mid(said, Len(XLVA_READY) + 1)), " ")
@@ -129,12 +139,41 @@ Private Function XlvaArguments(slots) As String
     For i = 0 To UBound(slots)
         If VarType(slots(i)) = 10 Then Exit For
         If IsArray(slots(i)) Then
-            listed = listed & "," & XlvaRange(slots(i))
+            listed = listed & "," & XlvaRangeOnce(slots(i))
         Else
             listed = listed & "," & XlvaCell(slots(i))
         End If
     Next i
     XlvaArguments = Mid(listed, 2)
+End Function
+
+REM A range that the worker holds goes by its number. A map compares every cell's type and value.
+Private Function XlvaRangeOnce(grid) As String
+    Dim size As Long, i As Long, cells, entry, holder
+    size = (UBound(grid, 1) - LBound(grid, 1) + 1) * (UBound(grid, 2) - LBound(grid, 2) + 1)
+    If size < XLVA_LEAST_KEPT_CELLS Or size > XLVA_MOST_KEPT_CELLS Then
+        XlvaRangeOnce = XlvaRange(grid)
+        Exit Function
+    End If
+    If IsEmpty(XlvaKept) Then XlvaKept = DimArray(XLVA_MOST_KEPT - 1)
+    cells = CreateUnoValue("[][]any", grid)
+    For i = 0 To XLVA_MOST_KEPT - 1
+        entry = XlvaKept(i)
+        If IsArray(entry) Then
+            If entry(1) = size Then
+                holder = entry(2)
+                If holder.containsValue(cells) Then
+                    XlvaRangeOnce = "{""kept"":" & entry(0) & "}"
+                    Exit Function
+                End If
+            End If
+        End If
+    Next i
+    holder = com.sun.star.container.EnumerableMap.create("string", "any")
+    holder.put("cells", cells)
+    XlvaKeptCount = XlvaKeptCount + 1
+    XlvaKept(XlvaKeptCount Mod XLVA_MOST_KEPT) = Array(XlvaKeptCount, size, holder)
+    XlvaRangeOnce = "{""keep"":" & XlvaKeptCount & ",""rows"":" & XlvaRange(grid) & "}"
 End Function
 
 Private Function XlvaRange(grid) As String
