@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from xlva.errors import InputError
+from xlva.hosts import files
 from xlva.hosts.files import read_whole, write_whole
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
@@ -43,7 +44,7 @@ def test_a_file_that_appears_during_the_write_is_kept(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("owner", "step", "error", "message"),
     [
-        (Path, "replace", PermissionError(), "open in Excel"),
+        (files, "_move", PermissionError(), "open in Excel"),
         (os, "fsync", OSError(errno.ENOSPC, "No space left"), "Free some space"),
     ],
 )

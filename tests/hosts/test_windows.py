@@ -1,13 +1,16 @@
 """On Windows: through xlwings' real DLL and real COM, started by the add-in's own command."""
 
+import io
 import os
 import shutil
 import sys
 from dataclasses import replace
 from pathlib import Path
 
+import openpyxl
 import pytest
 
+from tests.hosts.headless_books import saved
 from xlva import InputError
 from xlva.hosts import excel
 from xlva.hosts.excel.connection import Connection
@@ -52,7 +55,8 @@ def assert_same(server, name, arguments):
     for found_row, row in zip(found, rows, strict=True):
         # A blank that reached Excel as Empty would show as 0.
         cells = ["" if cell is None else cell for cell in row]
-        assert list(found_row) == pytest.approx(cells, rel=1e-9), (name, arguments)
+        close = [x if isinstance(x, str) else pytest.approx(x, rel=1e-9) for x in cells]
+        assert list(found_row) == close, (name, arguments)
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -70,7 +74,11 @@ def test_every_distinct_call_of_every_template(server, monkeypatch, template):
         return outcome(function, arguments)
 
     monkeypatch.setattr(calls, "_outcome", noted)
-    calculate(build(template))
+    workbook = openpyxl.load_workbook(io.BytesIO(build(template)))
+    if template == "selfcheck":  # It waits for a number.
+        ((sheet, address),) = workbook.defined_names["RunNumber"].destinations
+        workbook[sheet][address] = 1
+    calculate(saved(workbook))
     assert made
     for name, arguments in made:
         assert_same(server, name, arguments)

@@ -100,9 +100,13 @@ def _move(draft: Path, target: Path) -> None:
     if sys.platform == "win32" and target.exists():
         # Unlike a rename, this keeps the file's own permissions and its Mark of the Web.
         kernel = ctypes.WinDLL("kernel32", use_last_error=True)
-        if kernel.ReplaceFileW(str(target), str(draft), None, 0, None, None):
-            return
-        # It can fail after it has removed the old file, and then the draft is all that there is.
-        if target.exists():
-            raise ctypes.WinError(ctypes.get_last_error())
-    draft.replace(target)
+        old = draft.with_suffix(".old")
+        failed = not kernel.ReplaceFileW(str(target), str(draft), str(old), 0, None, None)
+        error = ctypes.WinError(ctypes.get_last_error())
+        with suppress(OSError):
+            # It can fail after it has moved the old file aside.
+            old.unlink() if target.exists() else old.rename(target)
+        if failed:
+            raise error
+    else:
+        draft.replace(target)
