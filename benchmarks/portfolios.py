@@ -1,17 +1,23 @@
-"""Whole books: beside plain SciPy, with ratchets, at ten times the size, and beside lifelib."""
+"""Whole books: beside plain SciPy, with ratchets, at ten times the size, and beside lifelib.
 
+Name any of the parts to run only those, as in `python benchmarks/portfolios.py speed`.
+"""
+
+import argparse
 import importlib.util
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import psutil
 from scipy.stats import ncx2
-from timing import Scorecard, duration, seconds, side_by_side
+from timing import Scorecard, duration, seconds
 
 import xlva
 
@@ -21,16 +27,19 @@ MARKET, LAW = f"model=MMM; eta={ETA}; y0={Y0}; rate={RATE}", f"law=Gompertz; m={
 
 
 def book(size: int, ratchets: float = 0.0) -> pd.DataFrame:
+    """Policies in force, each with its own age and its own time to the next anniversary."""
     random = np.random.default_rng(1)
-    premium = random.uniform(5e4, 5e5, size).round(2)
+    premium, elapsed = random.uniform(5e4, 5e5, size).round(2), random.uniform(0, 10, size)
     is_ratchet = random.random(size) < ratchets
     return pd.DataFrame(
         {
             "id": [f"P{number:07}" for number in range(size)],
-            "age": random.integers(35, 71, size),
-            "term": random.integers(5, 41, size),
+            "age": random.uniform(35, 71, size),
+            "elapsed": elapsed,
+            "term": random.integers(5, 41, size) - elapsed % 1,
             "premium": premium,
             "account": (premium * random.uniform(0.6, 1.6, size)).round(2),
+            "base": premium,
             "gmdb": np.where(is_ratchet, "ratchet", "rollup"),
             "rollup": np.where(is_ratchet, 0, 0.025),
             "fee": random.uniform(0.005, 0.025, size).round(6),
@@ -38,39 +47,72 @@ def book(size: int, ratchets: float = 0.0) -> pd.DataFrame:
     )
 
 
+def on_anniversaries(policies: pd.DataFrame) -> pd.DataFrame:
+    return policies.assign(age=policies.age // 1, elapsed=0.0, term=np.ceil(policies.term))
+
+
+def ending_on_birthdays(policies: pd.DataFrame) -> pd.DataFrame:
+    """Terms to an age, which end between anniversaries."""
+    return policies.assign(term=np.ceil(policies.term) - policies.age % 1)
+
+
+def valued(policies: pd.DataFrame) -> pd.DataFrame:
+    return xlva.value_portfolio(policies, MARKET, LAW)
+
+
 def plain_scipy(policies: pd.DataFrame) -> np.ndarray:
     """The guarantee, from equation 4.14 for each policy-year."""
-    age, term, premium, account, rollup, fee = (
-        policies[name].to_numpy() for name in ("age", "term", "premium", "account", "rollup", "fee")
+    age, elapsed, term, base, account, rollup, fee = (
+        policies[name].to_numpy()
+        for name in ("age", "elapsed", "term", "base", "account", "rollup", "fee")
     )
-    guarantee = np.zeros(len(policies))
-    for year in range(1, term.max() + 1):
-        on = term >= year
-        spot = account[on] * np.exp(-fee[on] * year)
-        strike = premium[on] * np.exp((rollup[on] - RATE) * year)
-        centre = 4 * ETA * Y0 / np.expm1(ETA * year)
+    guarantee, alive, gone = np.zeros(len(policies)), np.ones(len(policies)), elapsed % 1
+    for year in range(1, int(term.max()) + 3):
+        on = year - 1 - gone < term - 1e-9
+        end = np.minimum(year - gone[on], term[on])
+        spot = account[on] * np.exp(-fee[on] * end)
+        strike = base[on] * np.exp((rollup[on] - RATE) * end)
+        centre = 4 * ETA * Y0 / np.expm1(ETA * end)
         edge = centre * strike / spot
         # With no degrees of freedom, which SciPy lacks, the distribution is this complement.
         exercised = ncx2.sf(centre, 2, edge) - np.exp(-centre / 2)
         put = strike * exercised - spot * ncx2.cdf(edge, 4, centre)
-        before, after = (
-            np.exp(-np.exp((age[on] - M) / B) * np.expm1(t / B)) for t in (year - 1, year)
-        )
-        guarantee[on] += (before - after) * put
+        left = np.exp(-np.exp((age[on] - M) / B) * np.expm1(end / B))
+        guarantee[on] += (alive[on] - left) * put
+        alive[on] = left
     return guarantee
 
 
-def roll_ups(card: Scorecard) -> None:
-    policies = book(SIZE)
+def roll_ups(card: Scorecard, name: str, policies: pd.DataFrame, target: float) -> None:
+    gaps = abs(valued(policies).guarantee - plain_scipy(policies)) / policies.premium
+    card.at_most(f"Roll-ups {name}, largest gap to SciPy, of premium", gaps.max(skipna=False), 1e-8)
+    # SciPy's runs are long enough to need few repeats.
+    turns = [(seconds(lambda: valued(policies), 4), once(plain_scipy, policies)) for _ in range(2)]
+    fast, plain = np.min(turns, axis=0)
+    what = f"{SIZE:,} of them in {duration(fast)}, times faster than SciPy's {duration(plain)}"
+    card.at_least(what, plain / fast, target)
 
-    def ours() -> pd.DataFrame:
-        return xlva.value_portfolio(policies, MARKET, LAW)
 
-    gap = (abs(ours().guarantee - plain_scipy(policies)) / policies.premium).max(skipna=False)
-    card.at_most("Roll-ups, largest gap to SciPy, of premium", gap, 1e-8)
-    fast, plain = side_by_side(ours, lambda: plain_scipy(policies), rounds=4)
-    what = f"{SIZE:,} roll-ups in {duration(fast)}, times faster than SciPy's {duration(plain)}"
-    card.at_least(what, plain / fast, 8)
+def ratchets(card: Scorecard, name: str, policies: pd.DataFrame) -> None:
+    some = policies[policies.gmdb == "ratchet"][:40]
+    # A book of one policy is valued without tables.
+    singly = pd.concat([valued(some.loc[[row]]).guarantee for row in some.index])
+    gap = (abs(valued(policies).guarantee[some.index] - singly) / some.premium).max(skipna=False)
+    card.at_most(f"Ratchets {name}, largest gap to {len(some)} single runs, of premium", gap, 2e-4)
+    fast = min(once(valued, policies) for _ in range(2))
+    card.at_most(f"{SIZE:,} policies, a third of them such ratchets, seconds", fast, 6)
+
+
+def once(work: Callable[[pd.DataFrame], object], policies: pd.DataFrame) -> float:
+    return timeit.timeit(lambda: work(policies), number=1)
+
+
+def speed(card: Scorecard) -> None:
+    roll_ups(card, "between anniversaries", book(SIZE), 10)
+    roll_ups(card, "on anniversaries", on_anniversaries(book(SIZE)), 8)
+    mixed = book(SIZE, ratchets=1 / 3)
+    ratchets(card, "between anniversaries", mixed)
+    ratchets(card, "that also end between them", ending_on_birthdays(mixed))
 
 
 def priced(size: int, folder: str) -> tuple[float, float]:
@@ -92,7 +134,7 @@ def priced(size: int, folder: str) -> tuple[float, float]:
     return time.perf_counter() - start, peak / 1e6
 
 
-def ratchets(card: Scorecard) -> None:
+def command(card: Scorecard) -> None:
     with tempfile.TemporaryDirectory() as folder:
         (short, small), (long, large) = (priced(size, folder) for size in (SIZE, 10 * SIZE))
     card.at_most(f"xlva price on {SIZE:,}, a third of them ratchets, seconds", short, 30)
@@ -127,8 +169,13 @@ def lifelib_example(card: Scorecard) -> None:
 
 
 if __name__ == "__main__":
+    parts = {"speed": speed, "command": command, "lifelib": lifelib_example}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all if none is named")
+    names = parser.parse_args().parts or list(parts)
+    if unknown := [name for name in names if name not in parts]:
+        parser.error(f"There is no part called {unknown[0]!r}. Choose from {', '.join(parts)}.")
     card = Scorecard()
-    roll_ups(card)
-    ratchets(card)
-    lifelib_example(card)
+    for name in names:
+        parts[name](card)
     sys.exit(bool(card.missed))

@@ -111,6 +111,34 @@ def test_a_large_book_of_ratchets_needs_no_run_for_each(monkeypatch):
     )
 
 
+@pytest.mark.parametrize("market", ["smooth", "formal"])
+def test_long_ratchets_that_end_between_anniversaries(market, monkeypatch):
+    """Their last payments fall in periods that the table interpolates."""
+    monkeypatch.delattr("xlva.pricing.books._figures")
+    policies = book(100, term=np.resize([7.6, 9.2, 12.9], 100), gmdb="none", gmab=RATCHET, fee=0.01)
+    assert_as_singly(policies.assign(rollup=0.0, fund_fee=0.0), MARKETS[market], TERMS, 2e-4, 6)
+
+
+def test_short_terms_with_very_many_anniversaries():
+    policies = book(20_000, term=0.1, gmdb=ROLLUP, gmab="none", age=100.0, account=100.0)
+    soonest = policies.sort_values("elapsed", key=lambda elapsed: -(elapsed % 1))
+    spread = pd.concat([soonest[:2000:200], policies], ignore_index=True)
+    assert_as_singly(spread, MARKETS["smooth"], TERMS, 1e-8, 10)
+
+
+@pytest.mark.parametrize("on_anniversaries", [True, False])
+def test_a_stress_equals_the_book_valued_afresh_with_deltas(on_anniversaries, monkeypatch):
+    monkeypatch.setattr("xlva.pricing.engines.tables.engine.FEW_STEPS", 0)
+    monkeypatch.delattr("xlva.pricing.books._figures")
+    terms = {"gmdb": RATCHET, "gmab": ROLLUP, "lapse": 0.0, "fee": 0.01, "fund_fee": 0.0}
+    policies = book(100, on_anniversaries=on_anniversaries, **terms)
+    policies["term"] = 3 - policies.elapsed % 1
+    stressed = xlva.value_portfolio(policies, MMM(0.05, 20, 0.03), LIVES, scenarios="equity=-30%")
+    fallen = policies.assign(account=0.7 * policies.account)
+    afresh = xlva.value_portfolio(fallen, MMM(0.05, 14, 0.03), LIVES)
+    np.testing.assert_allclose(stressed["guarantee: equity=-30%"], afresh.guarantee, atol=1e-6)
+
+
 def test_behaviour_is_valued_policy_by_policy():
     policies = book(3, longest=4, gmdb=ROLLUP, gmab="none", lapse=0.1, account=70.0)
     static, dynamic = (

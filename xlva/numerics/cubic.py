@@ -12,9 +12,7 @@ def cubic_stencils(nodes: Array, points: Array, lowest: Array | int = 0) -> tupl
     function is continued as a line.
     """
     first = np.clip(np.searchsorted(nodes, points) - 2, lowest, nodes.size - 4).astype(np.int32)
-    # What each of the four Lagrange polynomials is divided by, for each place of the stencil.
-    windows = np.lib.stride_tricks.sliding_window_view(nodes, 4)
-    scales = 1 / (windows[:, :, None] - windows[:, None, :] + np.eye(4)).prod(axis=2)
+    scales = _lagrange_scales(nodes, 4)
     inside = np.minimum(points, nodes[-1])
     a, b, c, d = (inside - nodes[i:].take(first) for i in range(4))
     ab, cd = a * b, c * d
@@ -28,21 +26,31 @@ def cubic_stencils(nodes: Array, points: Array, lowest: Array | int = 0) -> tupl
 def lagrange_stencils(nodes: Array, points: Array, width: int = 4) -> tuple[Array, Array]:
     """For each point, the nearest `width` nodes (last axis), or all if fewer, and their weights."""
     width = min(width, nodes.size)
+    first, weights = lagrange_weights(nodes, points, width)
+    return first[..., None] + np.arange(width), np.moveaxis(weights[0], 0, -1)
+
+
+def lagrange_weights(
+    nodes: Array, points: Array, width: int, has_slope: bool = False
+) -> tuple[Array, Array]:
+    """For each point, the first of the nearest `width` nodes. Then the weights that give the value
+    there and perhaps the slope (first axis), on each of those nodes (second axis)."""
     first = np.clip(np.searchsorted(nodes, points) - width // 2, 0, nodes.size - width)
-    columns = first[..., None] + np.arange(width)
-    near, others = nodes[columns], ~np.eye(width, dtype=bool)
-    gaps = np.where(others, near[..., None] - near[..., None, :], 1)
-    return columns, np.where(others, (points[..., None] - near)[..., None, :] / gaps, 1).prod(-1)
+    gaps = [points - nodes[i:].take(first) for i in range(width)]
+    weights = np.zeros((1 + has_slope, width, *first.shape))
+    for i, scales in enumerate(_lagrange_scales(nodes, width).T):
+        weights[0, i] = scales.take(first)
+        for gap in gaps[:i] + gaps[i + 1 :]:
+            if has_slope:  # The product rule
+                weights[1, i] = weights[1, i] * gap + weights[0, i]
+            weights[0, i] *= gap
+    return first, weights
 
 
-def cubic_slopes(near: Array, points: Array) -> Array:
-    """The weights on four nodes (last axis) that give the cubic's slope at each point."""
-    weights = np.empty(near.shape)
-    for i in range(4):
-        others = np.delete(near, i, axis=-1)
-        a, b, c = np.moveaxis(points[..., None] - others, -1, 0)
-        weights[..., i] = (a * b + a * c + b * c) / (near[..., i, None] - others).prod(axis=-1)
-    return weights
+def _lagrange_scales(nodes: Array, width: int) -> Array:
+    """What each Lagrange polynomial (columns) is multiplied by, for each place of the stencil."""
+    windows = nodes[np.arange(nodes.size - width + 1)[:, None] + np.arange(width)]
+    return 1 / (windows[:, :, None] - windows[:, None, :] + np.eye(width)).prod(axis=2)
 
 
 def stretched(bend: float, end: float, spacing: float) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -34,18 +35,28 @@ class Mesh:
     def weights_below(self, points: ArrayLike) -> Array:
         """A row of weights for each point, which integrates up to it."""
         panels, powers = self._locate(points)
-        weights = self.weights * (np.arange(self.nodes.size) < self.order * panels[:, None])
-        partial = powers @ _basis(self.order)[1] * self._widths[panels, None]
-        np.put_along_axis(weights, self._columns(panels), partial, axis=1)
-        return weights
+        count = self._widths.size
+        # Each panel's row is made once, unless there are fewer points than panels.
+        kinds, rows = (np.arange(count), panels) if count < panels.size else (panels, slice(None))
+        weights = (self.weights * (np.arange(self.nodes.size) < self.order * kinds[:, None]))[rows]
+        by_panel = weights.reshape(panels.size, count, self.order)
+        by_panel[np.arange(panels.size), panels] = (
+            powers @ _basis(self.order)[1] * self._widths[panels, None]
+        )
+        return weights.reshape(panels.size, self.nodes.size)
 
     def integral_to(self, points: Array, values: Array) -> Array:
-        """`weights_below(points) @ values`, for any number of points."""
+        """`weights_below(points) @ values`, for any number of points.
+
+        Where `values` has a row for each of several functions, `points` has them on its last axis.
+        """
         panels, powers = self._locate(points.ravel())
-        by_panel = values.reshape(-1, self.order) * self._widths[:, None]
-        whole = np.cumsum(np.append(0, by_panel @ gauss(self.order)[1]))
-        partial = (powers @ _basis(self.order)[1] * by_panel[panels]).sum(axis=1)
-        return (whole[panels] + partial).reshape(points.shape)
+        by_panel = values.reshape(-1, self._widths.size, self.order) * self._widths[:, None]
+        wholes = by_panel @ gauss(self.order)[1]
+        polynomials = by_panel @ _basis(self.order)[1].T
+        polynomials[:, 1:, 0] += wholes[:, :-1].cumsum(axis=1)
+        functions = np.arange(points.size) % len(by_panel)
+        return np.einsum("ij,ij->i", powers, polynomials[functions, panels]).reshape(points.shape)
 
     def interpolation(self, points: ArrayLike) -> Any:
         """The sparse matrix from values at the nodes to values at `points`."""
@@ -57,7 +68,10 @@ class Mesh:
         points = floats(points).clip(self.edges[0], self.edges[-1])
         panels = np.searchsorted(self.edges[1:-1], points, side="right")
         place = 2 * (points - self.edges[panels]) / self._widths[panels] - 1
-        return panels, np.vander(place, self.order + 1, increasing=True)
+        powers = np.ones((self.order + 1, place.size))
+        for lower, power in pairwise(powers):  # On many points np.vander is far slower.
+            np.multiply(lower, place, out=power)
+        return panels, powers.T
 
     def _columns(self, panels: Array) -> Array:
         return self.order * panels[:, None] + np.arange(self.order)

@@ -152,8 +152,9 @@ def _ratio(later: Array, earlier: Array) -> Array:
     return later / np.maximum(earlier, 5e-324)
 
 
-def step_rates(contract: Contract, life: Life) -> StepRates:
-    edges = _step_edges(contract, life)
+def step_rates(contract: Contract, life: Life, edges: Array | None = None) -> StepRates:
+    """`edges` are those of the contract's steps, where the caller has them already."""
+    edges = _step_edges(contract, life) if edges is None else edges
     policy_year, length = _policy_year(contract, edges), edges[..., 1:] - edges[..., :-1]
     alive = survivors(contract, life, edges)
     surviving = _ratio(alive[..., 1:], alive[..., :-1])

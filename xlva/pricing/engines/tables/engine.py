@@ -10,6 +10,7 @@ from xlva.contracts import CONTINUOUS, DATE_TOLERANCE
 from xlva.contracts.dates import part_of_step_gone, step_counts
 from xlva.errors import YEARS, InputError
 from xlva.markets import Market
+from xlva.markets.black import DELTA, VALUE
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.grouping import at_most, groups
 from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS
@@ -36,6 +37,8 @@ FEW_POLICIES, FEW_STEPS = 20, 10_000
 _MONEYNESS = 5.0
 # From monthly up, no term has more lock-ins than one run allows.
 _SHORTEST_PERIOD = 0.08
+# With more times of payment than this, the table of puts covers all times.
+_MOST_TIMES = 600
 # Policy-steps at a time: enough to hide Python's overhead, few enough for the processor's cache.
 _LEAST_BLOCK_SIZE, _BLOCK_SIZE = 5_000, 120_000
 
@@ -48,12 +51,13 @@ def value_from_tables(
     if not tabulated:
         return left
     parts = [(group, places) for group in tabulated for places in _blocks(group)]
-    puts: Puts = partial(exact_puts, market)
+    orders = (VALUE, DELTA) if values.has_delta else (VALUE,)
+    puts: Puts = partial(exact_puts, market, orders)
     if sum(_step_counts(group).sum() for group in tabulated) >= FEW_STEPS:
-        puts = _put_table(tabulated, market)
+        puts = _put_table(tabulated, market, orders, mapper)
     try:
         locking_in = [Block(group[places]) for group, places in parts if _periods(group)]
-        tables = _lock_in_tables(locking_in, market, mapper)
+        tables = _lock_in_tables(locking_in, market, values.has_delta, mapper)
     except InputError:
         left, tables = [*left, *filter(_periods, tabulated)], {}
         parts = [(group, places) for group, places in parts if not _periods(group)]
@@ -136,15 +140,10 @@ def _terms_in_years(group: Group) -> Array:
     return term
 
 
-def _put_table(book: list[Group], market: Market) -> PutTable:
-    times, bounds = [], []
+def _put_table(book: list[Group], market: Market, orders: Sequence[int], mapper: Map) -> PutTable:
+    bounds = []
     for group in book:
-        contract, term = group.contract, group.column("term")
-        frequency = contract.steps_a_year
-        parts_gone = np.unique(part_of_step_gone(np.unique(contract.elapsed), frequency).round(13))
-        parts_gone = parts_gone[:: 1 + parts_gone.size // 2000]
-        ends = (np.arange(1, term.max() * frequency + 2) - parts_gone[:, None]) / frequency
-        times += [ends[ends < term.max()], np.unique(term)]
+        contract = group.contract
         for base in contract.watched_bases.values():
             today = np.log(base["level"] * base.amount / contract.account_today)
             # An anniversary may credit a whole year's roll-up at once.
@@ -156,13 +155,35 @@ def _put_table(book: list[Group], market: Market) -> PutTable:
                 [np.min(today - leap), np.min(slowest), np.max(today + leap), np.max(fastest)]
             )
     (low, slowest), (high, fastest) = floats(bounds)[:, :2].min(0), floats(bounds)[:, 2:].max(0)
-    all_times = np.concatenate(times)
-    return PutTable(market, all_times, lambda t: (low + slowest * t, high + fastest * t))
+    times = _payment_times(book)
+    return PutTable(
+        market, orders, times, lambda t: (low + slowest * t, high + fastest * t), mapper
+    )
 
 
-def _lock_in_tables(blocks: list[Block], market: Market, mapper: Map) -> dict[LockIn, LockInTable]:
+def _payment_times(book: list[Group]) -> Array | float:
+    """All times at which a benefit may be paid or, if there are too many, only the last."""
+    times, last = floats([]), max(float(group.column("term").max()) for group in book)
+    # The first few policies are enough to tell of most books that have too many.
+    for some in (slice(2 * _MOST_TIMES), slice(None)):
+        for group in book:
+            term, frequency = group.column("term")[some], group.contract.steps_a_year
+            elapsed = np.unique(np.ravel(group.contract.elapsed)[some])
+            parts_gone = np.unique(part_of_step_gone(elapsed, frequency).round(13))
+            if parts_gone.size > _MOST_TIMES:
+                return last
+            ends = (np.arange(1, term.max() * frequency + 2) - parts_gone[:, None]) / frequency
+            times = np.union1d(times, np.append(ends[ends < term.max()], np.unique(term)))
+            if np.unique(times.round(11)).size > _MOST_TIMES:
+                return last
+    return times
+
+
+def _lock_in_tables(
+    blocks: list[Block], market: Market, has_delta: bool, mapper: Map
+) -> dict[LockIn, LockInTable]:
     asked: dict[LockIn, list[Payments]] = defaultdict(list)
     for block in blocks:
         for guarantee, payments in block.lock_ins():
             asked[guarantee].append(payments)
-    return {g: LockInTable(market, g, payments, mapper) for g, payments in asked.items()}
+    return {g: LockInTable(market, g, payments, has_delta, mapper) for g, payments in asked.items()}

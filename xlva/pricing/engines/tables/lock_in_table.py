@@ -11,13 +11,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from xlva.contracts import Ratchet, Reset
 from xlva.errors import InputError
 from xlva.markets import Market
+from xlva.markets.black import VALUE
 from xlva.numerics.arrays import Array, floats
-from xlva.numerics.cubic import cubic_slopes, cubic_stencils, lagrange_stencils, stretched
-from xlva.pricing.engines.analytic.lock_ins import Problem, later_shortfalls
+from xlva.numerics.cubic import lagrange_stencils, lagrange_weights, stretched
+from xlva.numerics.grouping import at_most
+from xlva.pricing.engines.analytic.lock_ins import Problem, shares_work, shortfalls_by_deductions
 from xlva.pricing.engines.tables.put_table import exact_puts
 from xlva.pricing.threads import Map
 
@@ -31,16 +34,24 @@ _FEW_WAITS = floats([0.002, 0.3, 0.65, 1])
 _PHASES = floats([0, 0.4, 0.72, 1])
 _FEW_PHASES = floats([0, 0.6, 1])
 _MOST_WAITS = 80
+# Where the market has no kinks, the periods in which prices between dates are first worked out,
+# and others in which they are tried. They are dear, and change slowly from period to period.
+_FEW_PERIODS = np.unique(np.append(np.arange(5), 5 * 1.3 ** np.arange(30)).astype(np.intp))
+_TRIED_PERIODS = np.union1d(np.arange(3), (_FEW_PERIODS[6:] + _FEW_PERIODS[5:-1] + 1) // 2)
 # The quantiles of the waits at which a table is tried, and the error allowed there.
 _TRIED = floats([0.002, 0.03, 0.15, 0.3, 0.47, 0.55, 0.72, 0.9])
 _TOLERANCE = 1.5e-4
 _MOVE = 0.01
+# Payments read at a time, few enough for the processor's cache.
+_AT_A_TIME = 4000
+_FEES_AT_A_TIME = 5
 
 
 @dataclass(frozen=True)
 class Payments:
     """The wait for the first lock-in and the deductions of each policy, and for each of its
-    payments (first axis) the time and the log of the base over today's account."""
+    payments (first axis) the time and the log of the base over today's account, which
+    is one row if it is the same for all payments."""
 
     waits: Array
     deductions: Array
@@ -50,10 +61,16 @@ class Payments:
 
 class LockInTable:
     def __init__(
-        self, market: Market, guarantee: LockIn, payments: Sequence[Payments], mapper: Map
+        self,
+        market: Market,
+        guarantee: LockIn,
+        payments: Sequence[Payments],
+        has_delta: bool,
+        mapper: Map,
     ) -> None:
         """Covers all of `payments` that follow a lock-in, or else raises InputError."""
         self._market, self._rules, self._mapper = market, guarantee.as_base(), mapper
+        self._has_delta = has_delta
         placed = [self._since_first(some) for some in payments]
         self._periods = max(max(periods.max() + 1 for periods, _ in placed), 1)
         # Between dates, early periods are the hardest to interpolate, and seldom asked for.
@@ -62,7 +79,12 @@ class LockInTable:
         )
         waits = np.sqrt(np.concatenate([some.waits for some in payments]) / guarantee.period)
         fees = np.concatenate([some.deductions for some in payments])
-        phases = np.concatenate([[1], *(np.unique(roots[i >= 0].round(7)) for i, roots in placed)])
+        phases = np.concatenate(
+            [
+                [1],
+                *(np.unique(roots[(i >= 0) & (roots < 1 - 1e-9)].round(7)) for i, roots in placed),
+            ]
+        )
         self._moneyness = _moneyness_nodes(
             [f(p.moneyness) for p in payments for f in (np.min, np.max)]
         )
@@ -71,6 +93,7 @@ class LockInTable:
         phase_nodes = _PHASES if guarantee.period <= 1 else _halved(_PHASES)
         # Kinks in the market's curves are kinks in time, so the table is tried, and refined.
         wait_nodes, error, self._by_volatility = _WAITS, math.inf, None
+        self._skips_periods = not market.kinks()
         while True:
             self._axes = (
                 _Axis.of(waits, wait_nodes),
@@ -81,13 +104,14 @@ class LockInTable:
             before, error = error, self._worst_error(waits, fees)
             if error < _TOLERANCE:
                 break
+            self._skips_periods = False
             wait_nodes, phase_nodes = _halved(wait_nodes), _halved(phase_nodes)
             hopeless = error > 0.7 * before or wait_nodes.size > _MOST_WAITS
             if hopeless or wait_nodes.size * count > waits.size:
                 raise InputError("No table of moderate size is accurate enough for these policies.")
 
         # A move of the index changes the MMM's volatility. That part of delta needs fewer nodes.
-        if market.moved(2) != market:
+        if has_delta and market.moved(2) != market:
             self._coarse = (
                 _Axis.of(waits, _FEW_WAITS, exact_up_to=0),
                 _Axis.spanning(fees, max(count - 3, 2)),
@@ -96,60 +120,76 @@ class LockInTable:
             up, down = (self._tabulate(market.moved(1 + x), *self._coarse) for x in (_MOVE, -_MOVE))
             self._by_volatility = (up - down) / (2 * _MOVE)
 
-    def __call__(self, payments: Payments) -> tuple[Array, Array]:
-        """The price per unit of account, and its delta. Meaningless before the first lock-in."""
-        nodes, moneyness = self._moneyness, payments.moneyness
-        columns, weights = cubic_stencils(nodes, moneyness)
+    def __call__(self, payments: Payments) -> list[Array]:
+        """The price per unit of account, and perhaps its delta. Both are meaningless before the
+        first lock-in."""
+        columns, weights = lagrange_weights(self._moneyness, payments.moneyness, 4, self._has_delta)
         near = self._near(self._prices, self._axes, payments, columns)
-        price = (near * weights).sum(axis=-1)
-        delta = price - (near * cubic_slopes(nodes[columns], moneyness)).sum(axis=-1)
+        price = (near * weights[0]).sum(axis=0)
+        if not self._has_delta:
+            return [price]
+        delta = price - (near * weights[1]).sum(axis=0)
         if self._by_volatility is not None:
             near = self._near(self._by_volatility, self._coarse, payments, columns)
-            delta += (near * weights).sum(axis=-1)
-        return price, delta
+            delta += (near * weights[0]).sum(axis=0)
+        return [price, delta]
 
     def _near(
         self, table: Array, axes: tuple["_Axis", ...], payments: Payments, columns: Array
     ) -> Array:
-        """Each payment's prices at the nodes of moneyness in `columns`."""
+        """Each payment's prices at four nodes of moneyness (first axis), from `columns` up."""
         waits, wait_weights = axes[0].stencils(np.sqrt(payments.waits / self._rules.period))
         fees, fee_weights = axes[1].stencils(payments.deductions)
-        runs = (waits[:, :, None] * table.shape[1] + fees[:, None]).reshape(len(waits), -1)
-        run_weights = (wait_weights[:, :, None] * fee_weights[:, None]).reshape(runs.shape)
+        # Runs are consecutive in the table, so a policy's lie in one stretch of it.
+        size, count = waits.size, axes[1].nodes.size
+        by_fee = np.zeros((size, count))
+        np.put_along_axis(by_fee, fees[:, None] + np.arange(len(fee_weights)), fee_weights.T, 1)
+        run_weights = (wait_weights.T[:, :, None] * by_fee[:, None]).reshape(size, -1)
+        runs = sliding_window_view(
+            table.reshape(-1, table.shape[-2] * count), run_weights.shape[1], 1
+        )
+        fours = sliding_window_view(runs, 4, axis=0).swapaxes(2, 3)
         periods, roots = self._since_first(payments)
-        phases, phase_weights = axes[2].stencils(roots)
-        within_run = (periods.clip(0)[..., None] * table.shape[3] + phases) * table.shape[4]
-        # Each row of this view is four neighbours in moneyness.
-        fours = np.lib.stride_tricks.sliding_window_view(table.ravel(), 4)
-        near = np.zeros(columns.shape)
-        for i, weights in enumerate(np.moveaxis(phase_weights, -1, 0)):
-            used = np.nonzero(np.abs(weights) > 1e-6)  # Most payments fall on a node.
-            starts = (within_run[..., i] + columns[..., 0])[used][:, None]
-            blends = run_weights[used[1]] * weights[used][:, None]
-            found = fours[starts + runs[used[1]] * table[0, 0].size]
-            near[used] += (blends[:, None] @ found)[:, 0]
-        return near
+        phases, phase_weights = axes[2].stencils(roots.ravel())
+        near = np.zeros((roots.size, 4))
+        for i, weights in enumerate(phase_weights):
+            rows = (periods.clip(0) * table.shape[1] + i) * table.shape[2] + columns
+            rows = rows.ravel() + phases * table.shape[2]
+            used = np.flatnonzero(np.abs(weights) > 1e-6)  # Most payments fall on a node.
+            for some in at_most(_AT_A_TIME, used) if used.size else ():
+                policies = some % size
+                found = fours[rows[some], waits[policies] * count]
+                blends = run_weights.take(policies, axis=0)
+                near[some] += np.einsum("ijk,ik->ij", found, blends) * weights[some, None]
+        return near.T.reshape(4, *roots.shape)
 
     def _worst_error(self, waits: Array, fees: Array) -> float:
         """Against runs for a spread of the policies, as a share of the base."""
         by_wait = np.argsort(waits, kind="stable")
         tried = by_wait[np.unique((_TRIED * (waits.size - 1)).astype(int))]
-        phases = (
-            self._axes[2].nodes[-4:] if self._axes[2].width == 1 else floats([0.23, 0.56, 0.88, 1])
-        )
-        moneyness = self._moneyness[2:-2:3]
+        phases = floats([0.23, 0.56, 0.88, 1])
+        if self._axes[2].width == 1:
+            phases = np.unique(np.quantile(self._axes[2].nodes, phases, method="nearest"))
+        moneyness, is_tried = self._moneyness[2:-2:3], self._worked_out(_TRIED_PERIODS, phases)
+        is_tried[: self._first_between, :-1] = False
 
         def error(wait: float, deductions: float) -> float:
             wait = max(wait, _WAITS[0]) if self._axes[0].width > 1 else wait
-            times, exact = self._run(self._market, wait, deductions, phases, moneyness)
+            times, (exact,) = self._run(
+                self._market, wait, [deductions], phases, is_tried, moneyness
+            )
             same = np.ones(moneyness.size)
-            asked = np.broadcast_arrays(times.reshape(-1, 1), moneyness)
+            asked = np.broadcast_arrays(times[:, None], moneyness)
             found = self(Payments(same * wait**2 * self._rules.period, same * deductions, *asked))
-            errors = np.abs(found[0].reshape(exact.shape) - exact) / np.exp(moneyness.clip(-0.5))
-            errors[: self._first_between, :-1] = 0
-            return errors.max()
+            return (np.abs(found[0] - exact) / np.exp(moneyness.clip(-0.5))).max()
 
         return max(self._mapper(error, waits[tried], fees[tried]))
+
+    def _worked_out(self, periods: Array, phases: Array) -> Array:
+        """By period and phase, whether a run gives the price. The last phase is always given."""
+        wanted = np.full((self._periods, phases.size), not self._skips_periods)
+        wanted[periods.clip(max=self._periods - 1)] = wanted[:, -1] = True
+        return wanted
 
     def _since_first(self, payments: Payments) -> tuple[Array, Array]:
         """The period in which each payment falls, and the root of the share of it that has gone."""
@@ -158,33 +198,57 @@ class LockInTable:
         return periods, np.sqrt(np.minimum(cycles - periods, 1))
 
     def _tabulate(self, market: Market, waits: "_Axis", fees: "_Axis", phases: "_Axis") -> Array:
-        """By wait, deductions, period, phase within the period, and moneyness."""
-        bases, after_date = np.exp(self._moneyness), phases.nodes[phases.nodes > 0]
+        """By period, phase within the period, moneyness, wait and deductions."""
+        after_date = phases.nodes[phases.nodes > 0]
+        wanted = self._worked_out(_FEW_PERIODS, after_date)
 
-        def run(wait: float, deductions: float) -> Array:
-            prices = self._run(market, wait, deductions, after_date, self._moneyness)[1]
+        def run(wait: float, deductions: Array) -> Array:
+            _, found = self._run(
+                market, wait, deductions.tolist(), after_date, wanted, self._moneyness
+            )
+            prices = _with_skipped_periods(found, wanted)
             if phases.nodes[0] > 0:
                 return prices
             # Just after a date, a ratchet is worth what it was just before, and a reset nothing.
             date = floats([self._rules.period * wait**2])
-            worth = np.exp(-deductions * date)
-            first = worth * exact_puts(market, date, np.log(bases / worth))[0]
-            opening = np.vstack([first, prices[:-1, -1]]) * (not self._rules.resets)
-            return np.concatenate([opening[:, None], prices], axis=1)
+            lost = deductions[:, None, None] * date
+            first = np.exp(-lost) * exact_puts(market, [VALUE], date, self._moneyness + lost)[0]
+            opening = np.hstack([first, prices[:, :-1, -1]]) * (not self._rules.resets)
+            return np.concatenate([opening[:, :, None], prices], axis=2)
 
-        pairs = zip(*itertools.product(waits.nodes, fees.nodes), strict=True)
-        runs = floats(list(self._mapper(run, *pairs)))
-        return runs.reshape(waits.nodes.size, fees.nodes.size, *runs.shape[1:])
+        together = at_most(_FEES_AT_A_TIME if shares_work(market) else 1, fees.nodes)
+        pairs = zip(*itertools.product(waits.nodes, together), strict=True)
+        runs = np.moveaxis(np.concatenate(list(self._mapper(run, *pairs))), 0, -1).copy()
+        return runs.reshape(*runs.shape[:-1], waits.nodes.size, fees.nodes.size)
 
     def _run(
-        self, market: Market, wait: float, deductions: float, phases: Array, moneyness: Array
+        self,
+        market: Market,
+        wait: float,
+        deductions: list[float],
+        phases: Array,
+        wanted: Array,
+        moneyness: Array,
     ) -> tuple[Array, Array]:
-        """The times, by period and phase, and the prices at them by moneyness."""
+        """The `wanted` times, and the prices by deductions, time and moneyness."""
         period = self._rules.period
         dates = period * (wait**2 + np.arange(self._periods))
-        times = np.add.outer(dates, period * phases**2)
-        problem = Problem(self._rules, np.exp(moneyness), deductions, dates, times.ravel(), -1)
-        return times, later_shortfalls(market, problem).T.reshape(*times.shape, -1)
+        times = np.add.outer(dates, period * phases**2)[wanted]
+        problem = Problem(self._rules, np.exp(moneyness), deductions[0], dates, times, -1)
+        return times, shortfalls_by_deductions(market, problem, deductions).swapaxes(1, 2)
+
+
+def _with_skipped_periods(found: Array, wanted: Array) -> Array:
+    """Prices by deductions, period, phase and moneyness. In a period that was skipped, their gap to
+    the price at its end is interpolated from other periods."""
+    prices = np.zeros((len(found), *wanted.shape, found.shape[-1]))
+    prices[:, wanted] = found
+    known, skipped = np.flatnonzero(wanted[:, 0]), np.flatnonzero(~wanted[:, 0])
+    gaps = (prices - prices[:, :, -1:])[:, known]
+    columns, weights = lagrange_stencils(floats(known), floats(skipped))
+    between = np.einsum("pn,dpnqm->dpqm", weights, gaps[:, columns])
+    prices[:, skipped] = prices[:, skipped, -1:] + between
+    return prices
 
 
 def _moneyness_nodes(ends: Sequence[float]) -> Array:
@@ -220,6 +284,7 @@ class _Axis:
         return cls.of(values, values.min() + np.ptp(values) * places, exact_up_to=0, width=count)
 
     def stencils(self, values: Array) -> tuple[Array, Array]:
-        """The nodes (last axis) that each value takes, and their Lagrange weights."""
+        """The first node that each value takes, and the weights (first axis) from there up."""
         # A value that lies on a node may have been rounded to just above it.
-        return lagrange_stencils(self.nodes, values - 1e-7 * (self.width == 1), self.width)
+        first, weights = lagrange_weights(self.nodes, values - 1e-7 * (self.width == 1), self.width)
+        return first, weights[0]

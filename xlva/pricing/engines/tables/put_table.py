@@ -1,8 +1,8 @@
 """A market's puts and their deltas, tabulated once for a whole book."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,152 +12,162 @@ from xlva.markets import Market
 from xlva.markets.black import DELTA, PUT, VALUE
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.mesh import Mesh
+from xlva.numerics.patches import Patches
 from xlva.numerics.quadrature import gauss
+from xlva.pricing.threads import Map
 
-# Per unit of spot plus strike.
-_TOLERANCE = 1e-9
-_ORDER, _CELLS_PER_PANEL, _MOST_PANELS = 12, 256, 64
-_MOST_TIMES = 600
+# On the last Legendre terms of a panel, per unit of spot plus strike. Its error is far smaller.
+_TOLERANCE_IN_MONEYNESS, _TOLERANCE_IN_TIME = 2e-8, 3e-9
+_ORDER, _MOST_PANELS = 12, 64
 _SAME_TIME = 1e-12
-# With more times than that, they are binned, and a bin's prices are a polynomial in time.
-_BIN_EDGES = 1.12 ** np.arange(-40, 49)
-_POWERS_IN_TIME = 6
+# From a year up, no whole year lies in two bins of time.
+_BIN_EDGES = floats([*2.0 ** np.arange(-6, 3), 7, 12, 20, 32, 50, 80, 130])
+# How the put and its delta are held, for one time and for a bin.
+_AT_ONE_TIME = {VALUE: Patches(256, 0, 2, single_from=2), DELTA: Patches(256, 0, 1, single_from=0)}
+_IN_A_BIN = {VALUE: Patches(32, 24, 4, single_from=2), DELTA: Patches(32, 24, 2, single_from=0)}
 
 # The least and greatest log(strike / spot) that may be asked for at each time.
 Bounds = Callable[[Array], tuple[Array, Array]]
-# From times and log(strike / spot) to the put per unit of spot, and its delta.
-Puts = Callable[[Array, Array], tuple[Array, Array]]
+# From times and log(strike / spot) to the put per unit of spot and, if it is wanted, its delta.
+Puts = Callable[[Array, Array], list[Array]]
 
 
 class PutTable:
-    """Piecewise-quadratic interpolation of puts in log-moneyness, one page for each maturity.
+    """Piecewise-polynomial interpolation of puts in log-moneyness, one page for each maturity.
 
     Where there are very many maturities, a page covers a bin of them. Each page is checked as it is
     made, and where one falls short the market is asked directly.
     """
 
-    def __init__(self, market: Market, times: Array, bounds: Bounds) -> None:
-        """`times` are all that may be asked for, or else more than can have a page each."""
-        times = np.sort(times)
-        times = times[np.diff(times, append=np.inf) > _SAME_TIME]
-        self._market, self._binned = market, times.size > _MOST_TIMES
-        self._bounds, spans = bounds, [(time, time) for time in times]
-        if self._binned:
+    def __init__(
+        self,
+        market: Market,
+        orders: Sequence[int],
+        times: Array | float,
+        bounds: Bounds,
+        mapper: Map,
+    ) -> None:
+        """`times` are all that may be asked for, rising, or one number to cover any time up to it.
+
+        `orders` are VALUE, and then DELTA if it is wanted.
+        """
+        self._market, self._orders, self._bounds = market, orders, bounds
+        self._binned = not isinstance(times, np.ndarray)
+        if isinstance(times, np.ndarray):
+            starts = ends = times[np.diff(times, append=np.inf) > _SAME_TIME]
+        else:
             edges = np.union1d(_BIN_EDGES, market.kinks())
-            edges = np.concatenate([[0], edges[(edges > 0) & (edges < times[-1])], times[-1:]])
-            spans = list(pairwise(edges))
-        *limits, pages = zip(*(page for span in spans for page in self._pages(*span)), strict=True)
+            ends = np.append(edges[(edges > 0) & (edges < times - _SAME_TIME)], times)
+            starts = np.append(0, ends[:-1])
+        self._patches = [(_IN_A_BIN if self._binned else _AT_ONE_TIME)[x] for x in orders]
+        made = (page for pages in mapper(self._pages, starts, ends) for page in pages)
+        *limits, pages = zip(*made, strict=True)
         self._starts, self._ends, self._lows, highs = floats(limits)
         self._direct = np.array([page is None for page in pages])
-        blank = np.zeros((_POWERS_IN_TIME if self._binned else 1, 5, 1))
-        filled = [blank if page is None else page for page in pages]
-        cells = floats([page.shape[2] for page in filled])
-        self._scales, self._offsets = cells / (highs - self._lows), cells.cumsum() - cells
-        self._coefficients = np.concatenate(filled, axis=2)
+        blank = self._fitted(np.zeros((len(orders), 1, 1, _ORDER)))
+        filled = [page or blank for page in pages]
+        sizes = floats([page[0][0].size for page in filled])
+        self._cells, self._offsets = sizes / max(self._patches[0].slices, 1), sizes.cumsum() - sizes
+        self._scales = self._cells / (highs - self._lows)
+        self._coefficients = [
+            [np.concatenate(term) for term in zip(*of_order, strict=True)]
+            for of_order in zip(*filled, strict=True)
+        ]
 
-    def __call__(self, times: Array, moneyness: Array) -> tuple[Array, Array]:
-        """The put per unit of spot, and its delta, at log(strike / spot). `times` broadcasts."""
-        page = np.searchsorted(self._ends, times - _SAME_TIME).clip(max=self._ends.size - 1)
-        scale, discount = self._scales[page], np.log(self._market.discount_factor(times))
-        place = moneyness * scale
-        place += (discount - self._lows[page]) * scale + self._offsets[page]
-        cell = place.astype(np.intp)
-        place -= cell
-        put, delta = _read(self._coefficients[-1], cell, place)
-        if self._binned:
-            when = 2 * (times - self._starts[page]) / (self._ends - self._starts)[page] - 1
-            for power in self._coefficients[-2::-1]:
-                for total, term in zip((put, delta), _read(power, cell, place), strict=True):
-                    total *= when
-                    total += term
+    def __call__(self, times: Array, moneyness: Array) -> list[Array]:
+        """As `exact_puts`, by step and policy. `times` may be one column."""
+        first, last = self._page_of(floats([times.min(axis=1), times.max(axis=1)]))
+        mixed = np.flatnonzero(first < last)
+        if 2 * mixed.size > len(times):
+            return self._read(self._page_of(times), times, moneyness)
+        # Most steps lie on one page for all policies, which spares a search for each.
+        prices = self._read(last[:, None], times, moneyness)
+        if mixed.size:
+            mended = self(times[mixed], moneyness[mixed])
+            for price, rows in zip(prices, mended, strict=True):
+                price[mixed] = rows
+        return prices
+
+    def _page_of(self, times: Array) -> Array:
+        return np.searchsorted(self._ends[:-1], times - _SAME_TIME)
+
+    def _read(self, page: Array, times: Array, moneyness: Array) -> list[Array]:
+        place = moneyness + (np.log(self._market.discount_factor(times)) - self._lows[page])
+        place *= self._scales[page]
+        first_cell, when = self._offsets[page], np.zeros(())
+        if slices := self._patches[0].slices:
+            when = times - self._starts[page]
+            when *= (slices / (self._ends - self._starts))[page]
+            whole = np.floor(when).clip(0, slices - 1)
+            when -= whole
+            first_cell = first_cell + whole * self._cells[page]
+        whole = np.floor(place)
+        place -= whole
+        whole += first_cell
+        cell = whole.astype(np.intp)
+        prices = [
+            patches.read(coefficients, cell, place, when)
+            for patches, coefficients in zip(self._patches, self._coefficients, strict=True)
+        ]
         if self._direct[page].any():
-            direct = np.broadcast_to(self._direct[page], put.shape)
-            at = np.broadcast_to(times, put.shape)[direct]
-            put[direct], delta[direct] = exact_puts(self._market, at, moneyness[direct])
-        return put, delta
+            direct = np.broadcast_to(self._direct[page], cell.shape)
+            at = np.broadcast_to(times, cell.shape)[direct]
+            exact = exact_puts(self._market, self._orders, at, moneyness[direct])
+            for price, values in zip(prices, exact, strict=True):
+                price[direct] = values
+        return prices
 
-    def _pages(self, start: float, end: float, splits: int = 4) -> Iterator[tuple[Any, ...]]:
+    def _pages(self, start: float, end: float, splits: int = 6) -> list[tuple[Any, ...]]:
         """Each page's times and discounted moneyness, then itself. A bin that fails is halved."""
         times = floats([start, end])
         reach = self._bounds(times) + np.log(self._market.discount_factor(times))
         low, high = reach.min() - 0.01, reach.max() + 0.01
-        page = self._page(start, end, low, high) if start else None
-        if page is None and 0 < start < end and splits:
-            for first, last in pairwise((start, times.mean(), end)):
-                yield from self._pages(first, last, splits - 1)
-        else:
-            yield start, end, low, high, page
+        prices = self._at_nodes(start, end, low, high) if start else None
+        if prices is None:
+            return [(start, end, low, high, None)]
+        if self._is_smooth_in_time(prices[0], low, high):
+            return [(start, end, low, high, self._fitted(prices))]
+        if not splits:
+            return [(start, end, low, high, None)]
+        middle = (start + end) / 2
+        return self._pages(start, middle, splits - 1) + self._pages(middle, end, splits - 1)
 
-    def _page(self, start: float, end: float, low: float, high: float) -> Array | None:
-        """By power of time, coefficient and cell: three for the put, then two for its delta."""
-        places = -np.cos(np.pi * (np.arange(_POWERS_IN_TIME) + 0.5) / _POWERS_IN_TIME)
-        times = (
-            start + (end - start) * (places[:, None] + 1) / 2 if self._binned else floats([[end]])
-        )
-        panels = int(np.ceil((high - low) / min(0.5 * np.sqrt(start), 1.5)))
+    def _at_nodes(self, start: float, end: float, low: float, high: float) -> Array | None:
+        """Prices by order, time, panel and node, on panels narrow enough to follow them."""
+        count = 6 + math.ceil(8 * math.log(end / start)) if self._binned else 1
+        times = Mesh([start, end], count).nodes[:, None]
+        discounts = np.log(self._market.discount_factor(times))
+        panels = math.ceil((high - low) / min(0.5 * math.sqrt(start), 1.5))
         while panels <= _MOST_PANELS:
             nodes = Mesh(np.linspace(low, high, panels + 1), _ORDER).nodes
-            prices = floats(self._exact(times, nodes))
-            size = 1 + np.exp(nodes)
-            last_terms = prices[0].reshape(len(times), -1, _ORDER) @ _last_terms()
-            if (np.abs(last_terms) < 20 * _TOLERANCE * size[::_ORDER, None]).all():
-                break
+            puts = exact_puts(self._market, self._orders[:1], times, nodes - discounts)
+            last_terms = puts[0].reshape(count, panels, _ORDER) @ _last_terms(_ORDER)
+            size = 1 + np.exp(nodes[::_ORDER, None])
+            if (np.abs(last_terms) < _TOLERANCE_IN_MONEYNESS * size).all():
+                puts += exact_puts(self._market, self._orders[1:], times, nodes - discounts)
+                return floats(puts).reshape(-1, count, panels, _ORDER)
             panels *= 2
-        else:
-            return None
-        if self._binned:
-            prices = np.linalg.inv(np.vander(places, increasing=True)) @ prices
-            at_end = self._exact(floats(end), nodes)[0]
-            if (np.abs(prices[0].sum(axis=0) - at_end) / size).max() > _TOLERANCE:
-                return None
-        put, delta = prices.reshape(2, -1, 1, panels, _ORDER)
-        to_parabolas, to_lines = _cell_fits()
-        page = np.concatenate([put @ to_parabolas, delta @ to_lines], axis=1)
-        return page.reshape(len(times), 5, -1)
+        return None
 
-    def _exact(self, times: Array, discounted: Array) -> tuple[Array, Array]:
-        return exact_puts(
-            self._market, times, discounted - np.log(self._market.discount_factor(times))
-        )
+    def _is_smooth_in_time(self, puts: Array, low: float, high: float) -> bool:
+        if not self._binned:
+            return True
+        size = 1 + np.exp(np.linspace(low, high, puts.shape[1], endpoint=False))
+        return (np.abs(puts.T @ _last_terms(len(puts))) < _TOLERANCE_IN_TIME * size[:, None]).all()
+
+    def _fitted(self, prices: Array) -> list[list[Array]]:
+        return [patches.fit(values) for patches, values in zip(self._patches, prices, strict=True)]
 
 
-def exact_puts(market: Market, times: Array, moneyness: Array) -> tuple[Array, Array]:
-    """What a `PutTable` gives, straight from the market."""
+def exact_puts(
+    market: Market, orders: Sequence[int], times: Array, moneyness: Array
+) -> list[Array]:
+    """The put per unit of spot at log(strike / spot), or its delta, for each of `orders`."""
     spot, strike = np.ones_like(moneyness), np.exp(moneyness)
-    return market.option(PUT, VALUE, spot, strike, times), market.option(
-        PUT, DELTA, spot, strike, times
-    )
+    return [market.option(PUT, order, spot, strike, times) for order in orders]
 
 
-def _read(coefficients: Array, cell: Array, place: Array) -> tuple[Array, Array]:
-    constant, slope, put, delta_constant, delta = (
-        row.take(cell, mode="clip") for row in coefficients
-    )
-    put *= place
-    put += slope
-    put *= place
-    put += constant
-    delta *= place
-    delta += delta_constant
-    return put, delta
-
-
-@lru_cache(maxsize=1)
-def _last_terms() -> Array:
+@lru_cache(maxsize=16)
+def _last_terms(order: int) -> Array:
     """From a panel's values to its two highest Legendre coefficients, which bound its error."""
-    return np.linalg.inv(legendre.legvander(2 * gauss(_ORDER)[0] - 1, _ORDER - 1))[-2:].T
-
-
-@lru_cache(maxsize=1)
-def _cell_fits() -> list[Array]:
-    """From a panel's values to the coefficients of a parabola, and of a line, in each cell."""
-    fits = []
-    for count in (3, 2):
-        places = gauss(count)[0]
-        points = (np.arange(_CELLS_PER_PANEL) + places[:, None]) / _CELLS_PER_PANEL
-        values = Mesh([0, 1], _ORDER).interpolation(points.ravel()).toarray()
-        coefficients = np.linalg.solve(
-            np.vander(places, increasing=True), values.reshape(count, -1)
-        )
-        fits.append(coefficients.reshape(count, _CELLS_PER_PANEL, _ORDER).swapaxes(1, 2).copy())
-    return fits
+    return np.linalg.inv(legendre.legvander(2 * gauss(order)[0] - 1, order - 1))[-2:].T

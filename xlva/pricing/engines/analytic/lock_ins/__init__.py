@@ -1,12 +1,21 @@
 """Prices for bases that lock in the account on set dates: ratchet, reset and the greater-of."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from xlva.markets import Market
 from xlva.markets.diffusion import SquaredBessel
-from xlva.numerics.arrays import Array
+from xlva.numerics.arrays import Array, floats
 from xlva.pricing.engines.analytic.lock_ins import barriers, walk
 from xlva.pricing.engines.analytic.lock_ins.problem import Problem
 
-__all__ = ["Problem", "has_lock_in_method", "later_shortfalls"]
+__all__ = [
+    "Problem",
+    "has_lock_in_method",
+    "later_shortfalls",
+    "shares_work",
+    "shortfalls_by_deductions",
+]
 
 
 def has_lock_in_method(market: Market) -> bool:
@@ -16,6 +25,20 @@ def has_lock_in_method(market: Market) -> bool:
 def later_shortfalls(market: Market, problem: Problem) -> Array:
     """For each base (rows) and each time after the first lock-in (columns), the value today of
     the base's excess over the account, per unit of today's account."""
+    return shortfalls_by_deductions(market, problem, [problem.deductions])[0]
+
+
+def shortfalls_by_deductions(
+    market: Market, problem: Problem, deductions: Sequence[float]
+) -> Array:
+    """`later_shortfalls` with each of `deductions` (first axis) in place of the problem's own."""
+    problems = [replace(problem, deductions=each) for each in deductions]
     if returns := market.random_walk():
-        return market.index_worth(problem.times) * walk.shortfalls(returns, problem)
-    return barriers.shortfalls(market, problem)
+        worth = market.index_worth(problem.times)
+        return floats([worth * walk.shortfalls(returns, each) for each in problems])
+    return barriers.shortfalls(market, problems)
+
+
+def shares_work(market: Market) -> bool:
+    """Whether several deductions at once cost less than each in turn."""
+    return not market.random_walk()
