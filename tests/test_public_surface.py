@@ -28,7 +28,7 @@ INTERNAL = set(
     expected_growth final_payment final_terms for_accounts for_life fund_count hazard
     half_noncentrality jump_shares nu option_before_expiry
     index_worth jumps kind kinks lapse_rate later lifespan of option other_pricing
-    caution_for_life rated_age changes
+    caution_for_life rated_age changes moves_the_market
     planned_withdrawals random_walk received sample sample_factors shock_count
     state_today states step steps_a_year surrender_charge survivors unchecked variance
     volatilities volatility_paths watched_bases with_arrays with_rates with_volatilities""".split()

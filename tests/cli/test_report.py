@@ -138,9 +138,7 @@ def test_cash_flows_by_year_are_those_of_the_contracts(most, monkeypatch):
     flows = pd.concat(xlva.value(x, MARKET, LAW).cashflows for x in contracts).groupby("time").sum()
     for j, name in enumerate(("guarantee", "fees")):
         expected = list(100 * flows[name])
-        assert [row[j] for row in years] == pytest.approx(
-            expected, rel=0.05 if most > 200 else 0.25
-        )
+        assert [row[j] for row in years] == pytest.approx(expected, rel=0.05)
 
 
 def test_every_rider_is_named():

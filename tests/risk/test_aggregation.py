@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import xlva
+from xlva.pricing.books import value_book
 from xlva.risk.aggregation import aggregated
 from xlva.risk.stress_sets import SOLVENCY_II
 from xlva.udfs import VA_PORTFOLIO, VA_STRESS
@@ -88,3 +89,17 @@ def test_a_shock_that_can_change_nothing_is_not_valued(monkeypatch):
     scenarios = ["lapse=50%", "mortality=15%", "catastrophe=1%", "mass_lapse=25%"]
     values = xlva.value_portfolio(BOOK.assign(lapse=0), BS, "none", scenarios=scenarios)
     assert list(values.filter(like="net: ").iloc[1] / values.net[1]) == [1, 1, 1, 0.75]
+
+
+def test_life_shocks_share_one_run_and_one_at_fault_is_named(monkeypatch):
+    alone, runs = xlva.value_portfolio(BOOK, BS, LAW, scenarios="Solvency II"), []
+    monkeypatch.setattr("xlva.risk.books._FEW_TO_SHARE", 1)
+    monkeypatch.setattr(
+        "xlva.risk.books.value_book", lambda *x, **y: runs.append(x) or value_book(*x, **y)
+    )
+    together = xlva.value_portfolio(BOOK, BS, LAW, scenarios="Solvency II")
+    assert len(runs) == 4
+    pd.testing.assert_frame_equal(together, alone)
+    with pytest.raises(xlva.InputError, match="Under 'Plague'"):
+        scenarios = ["lapse=10%", "name=Plague; mortality=400%"]
+        xlva.value_portfolio(BOOK, BS, xlva.Table(0, [0.01] * 120, scale=10), scenarios=scenarios)

@@ -39,10 +39,11 @@ from xlva.risk.books import (
     GREEKS,
     GUARANTEE,
     NET,
+    Revalued,
     book_greek,
     parts_of,
     revalued,
-    stressed_book,
+    stressed_books,
 )
 from xlva.risk.stress import Scenario
 from xlva.risk.stress_sets import LIFE_SHOCKS
@@ -63,9 +64,6 @@ TOTALS = ("contract", "guarantee", "fees", "net")
 _UNITS = ((3600, "hours"), (60, "minutes"), (1, "seconds"))
 _FEW_POLICIES, _LONG_SECONDS = 100, 20
 _NOT_FINITE = "The result is too large to compute. Bring the terms nearer to usual values."
-
-# Each policy's `PARTS` on other assumptions, or the reason why there are none.
-Revalued = Array | str
 
 
 def value_portfolio(
@@ -272,17 +270,15 @@ class _Work:
 
 
 def _value(work: _Work) -> tuple[BookValues, list[Revalued], list[Array], Revalued | None]:
-    def attempt(revalue: Callable[..., Array], *assumptions: Any) -> Revalued:
-        try:
-            return revalue(work.book, *assumptions, today)
-        except InputError as error:
-            return str(error)
-
     today = value_book(work.book, work.size, work.market, done=work.done)
-    other = work.market.other_pricing() if work.compare else None
-    stressed = [attempt(stressed_book, work.market, each) for each in work.scenarios]
+    stressed = stressed_books(work.book, work.market, work.scenarios, today)
     greeks = [book_greek(work.book, work.market, each, today) for each in work.greeks]
-    return today, stressed, greeks, attempt(revalued, other) if other else None
+    if not (other := work.compare and work.market.other_pricing()):
+        return today, stressed, greeks, None
+    try:
+        return today, stressed, greeks, revalued(work.book, other, today)
+    except InputError as error:
+        return today, stressed, greeks, str(error)
 
 
 def _times(parts: Revalued, count: Array) -> Revalued:

@@ -14,7 +14,8 @@ _SHEET, _TITLE = "Cash flows", "Expected cash flows by year"
 _HEADINGS = ("Guarantee", "Fees", "Charges", "Net cost")
 _ABOUT_BOOKS = (
     "The totals are the valuation's. Their split by year is an estimate, from a projection of at "
-    f"most {MOST_PROJECTED} rows of each batch, which are drawn in proportion to their size."
+    f"most {MOST_PROJECTED:,} rows of each batch, which are drawn in proportion to their size. "
+    "Fees count at the end of the step in which they are earned."
 )
 
 
@@ -30,11 +31,11 @@ def book_cash_flows(by_year: Array | str, money: Format) -> Section:
     return Section(_SHEET, _TITLE, lead, table, [_ABOUT_BOOKS])
 
 
-def contract_cash_flows(of: str, value: Valuation, money: Format) -> Section:
+def contract_cash_flows(rider: str, value: Valuation, money: Format) -> Section:
     try:
         expected, present = value.expected_cashflows, value.cashflows
     except InputError as error:
-        return Section(_SHEET, _TITLE + of, f"They cannot be given. {error}")
+        return Section(_SHEET, f"{_TITLE}: {rider}", f"They cannot be given. {error}")
     steps, present_steps = (
         flows.groupby(np.clip(flows["time"] - DATE_TOLERANCE, 0, LAST_YEAR).astype(int))
         for flows in (expected, present)
@@ -46,7 +47,7 @@ def contract_cash_flows(of: str, value: Valuation, money: Format) -> Section:
     total = ("Total", None, *amounts.sum())
     table = Table([Column("Year"), Column("In force", SHARE), *columns], lines, total)
     lead = "Real-world means in each year from the valuation date, which are not discounted."
-    return Section(_SHEET, _TITLE + of, lead, table)
+    return Section(_SHEET, f"{_TITLE}: {rider}", lead, table)
 
 
 def _year(passed: int) -> str:

@@ -29,8 +29,8 @@ _ABOUT_PRICINGS = (
 )
 _WHERE_THEY_PART = "The two part under model=MMM, model=CEV and model=HWMMM."
 _ABOUT_STRESSES = (
-    "Each scenario strikes today, alone, and lasts. The net cost is the guarantee less fees and "
-    "charges, and a rise in it is a loss to the insurer."
+    "Each scenario strikes today, alone, and lasts. The net cost is the guarantee less income, "
+    "which is fees and charges. A rise in it is a loss to the insurer."
 )
 _FAIR_BONDS_CHEAPEN = (
     "under the model {} a fall in the index raises its volatility and its expected growth, which "
@@ -135,13 +135,14 @@ def stresses(
 
     def line(name: str, costs: Costs) -> Line:
         net, guarantee = costs.net - today.net, costs.guarantee - today.guarantee
-        return name, costs.net, net, costs.guarantee, guarantee, guarantee - net
+        income = round(guarantee - net, money.decimals + 2)  # Rounding error is no change.
+        return name, costs.net, net, costs.guarantee, guarantee, income
 
     table = Table(
         [
             *(Column("Scenario"), Column("Net cost", money), Column("Net change", signed)),
             *(Column("Guarantee", money), Column("Guarantee change", signed)),
-            Column("Fees, charges change", signed),
+            Column("Income change", signed),
         ],
         [line(each.name, valued[each]) for each in ranked],
         ("Today", today.net, None, today.guarantee, None, None),

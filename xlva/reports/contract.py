@@ -71,7 +71,7 @@ def describe_contract(riders: Mapping[str, Contract], life: Life, basis: Basis) 
         [
             _totals(values, money),
             *(each.section for each in compared),
-            *(contract_cash_flows(f" of the {x}", value, money) for x, value in values.items()),
+            *(contract_cash_flows(x, value, money) for x, value in values.items()),
             *provenance(basis, {"": life}, list(terms), [], []),
         ],
         cautions=[f"Caution: {text}" for each in riders.values() for text in doubts(each)],

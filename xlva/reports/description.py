@@ -45,7 +45,7 @@ class Format:
         return cls(0 if size >= 1e6 else 2 if size >= 100 else 4)
 
     def text(self, number: float) -> str:
-        sign = "+" if self.signed and number else ""
+        sign = "+" if self.signed and round(number, self.decimals + 2 * self.percent) else ""
         return f"{number:{sign}z,.{self.decimals}{'%' if self.percent else 'f'}}"
 
     def in_prose(self, amount: float) -> str:

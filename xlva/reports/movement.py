@@ -1,6 +1,7 @@
 """The report on the movement of a book between two dates."""
 
 from dataclasses import replace
+from datetime import date
 
 from xlva.api.movement import REJECTED, REPEATED, Movement
 from xlva.inputs.market_data.markets import market_text
@@ -17,7 +18,7 @@ from xlva.reports.description import (
     Table,
 )
 from xlva.reports.provenance import Basis, book_provenance, cautions_among, valued_at
-from xlva.reports.wording import market_in_words, terms_in_words
+from xlva.reports.wording import date_in_words, market_in_words, terms_in_words
 
 _MEANINGS = {
     "exits": "Policies that have gone, and falls in count, at their opening value",
@@ -64,8 +65,9 @@ def describe_movement(found: Movement, basis: Basis) -> Report:
         [Column("Step"), Column("What it holds", wide=True)],
         [(name.capitalize(), _MEANINGS[name]) for name in changes.index],
     )
-    lead = "The net cost is the guarantee less fees and charges. A rise is a loss to the insurer."
-    dates = [valued_at(run.book.valuation_dates) for run in runs]
+    lead = (
+        "The net cost is the guarantee less fees and charges. Below 0 it is a gain to the insurer."
+    )
     earlier = [("Market, before", market_in_words(runs[0].market))]
     if runs[0].book.terms != runs[1].book.terms:
         earlier += [(f"{name}, before", text) for name, text in terms_in_words(runs[0].book.terms)]
@@ -76,9 +78,7 @@ def describe_movement(found: Movement, basis: Basis) -> Report:
     )
     return Report(
         "Movement of a variable annuity portfolio",
-        basis.subtitle(basis.source, dates[1])
-        if dates[0] == dates[1]
-        else basis.subtitle(basis.source, f"{dates[0]}, then {dates[1][0].lower()}{dates[1][1:]}"),
+        basis.subtitle(basis.source, _period(*(run.book.valuation_dates for run in runs))),
         headline,
         found.warnings,
         [
@@ -100,3 +100,9 @@ def describe_movement(found: Movement, basis: Basis) -> Report:
         [unmatched] if found.unmatched else [],
         [*(f"Caution: {text}" for text in found.cautions), *cautions_among(found.notes)],
     )
+
+
+def _period(before: set[date], after: set[date]) -> str:
+    if not (before and after):
+        return valued_at(after)
+    return f"From {date_in_words(max(before))} to {date_in_words(max(after))}"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from xlva.api.books import FIRST_FIGURES, BookRun, Revalued, Valued
+from xlva.api.books import FIRST_FIGURES, BookRun, Valued
 from xlva.api.progress import Progress
 from xlva.errors import InputError
 from xlva.inputs.policies import Batch
@@ -18,7 +18,7 @@ from xlva.pricing.engines.book_values import Group
 from xlva.reports.comparisons import Costs
 from xlva.reports.description import Line
 from xlva.reports.wording import product_name
-from xlva.risk.books import GUARANTEE, NET, PARTS
+from xlva.risk.books import GUARANTEE, NET, PARTS, Revalued
 from xlva.risk.stress import Scenario
 from xlva.risk.timing import LAST_YEAR, values_by_year
 

@@ -37,10 +37,10 @@ _SHOCKS = {
     "vol": "volatility {} of itself",
     "rate": "zero rates {}",
     "relative_rate": "zero rates change by a share of themselves: {}",
-    "min_rate_rise": "they rise by at least {} a year",
+    "min_rate_rise": "they rise by at least {}, in points",
     "mortality": "mortality {} of itself",
     "lapse": "lapse rates {} of themselves",
-    "max_lapse_fall": "they fall by at most {} a year",
+    "max_lapse_fall": "they fall by at most {}, in points",
     "mass_lapse": "{} of policies surrender today",
     "catastrophe": "a further {} of lives die in the next 12 months",
 }

@@ -119,11 +119,17 @@ class Scenario:
             return with_lapses(policy, self.shock_lapses(Lists.values_of(policy.lapse)))
         return policy
 
+    @property
+    def moves_the_market(self) -> bool:
+        return bool(
+            self.equity or self.vol or self.rate or self.relative_rate or self.min_rate_rise
+        )
+
     def changes(self, policy: Contract, life: Life) -> bool:
-        """Whether it changes the policy or its lives, for those who stay."""
+        """Whether it can change the value of a policy that stays."""
         is_mortal = not isinstance(life, NoMortality) or policy["joint_mortality"]
         return bool(
-            self.equity
+            self.moves_the_market
             or (is_mortal and (self.mortality or self.catastrophe))
             or (self.lapse and np.any(Lists.values_of(policy.lapse)))
         )

@@ -16,7 +16,7 @@ from xlva.pricing.engines.projection.legs import legs
 from xlva.pricing.engines.projection.runs import Run, means, pieces
 from xlva.risk.books import NET, PARTS
 
-MOST_PROJECTED = 400
+MOST_PROJECTED = 1000
 # Later flows are counted together, in one more year.
 LAST_YEAR = 50
 _PATHS_IN_ALL, _MOST_PATHS = 100_000, 4096
@@ -30,7 +30,7 @@ def values_by_year(book: Sequence[Group], market: Market, each: Array, count: Ar
     `each` holds them for one policy of each row. The projection only spreads their totals.
     """
     amounts = np.nan_to_num(each[:NET] * count)
-    weights = _sample(abs(amounts).sum(axis=0)) * count
+    weights = _sample(abs(amounts).sum(axis=0), book) * count
     paths = min(_PATHS_IN_ALL // max(int(np.count_nonzero(weights)), 1), _MOST_PATHS)
     flows = np.zeros((NET, LAST_YEAR + 1))
     for group in book:
@@ -43,13 +43,14 @@ def values_by_year(book: Sequence[Group], market: Market, each: Array, count: Ar
     return np.array([guarantee, fees, charges, guarantee - fees - charges])
 
 
-def _sample(sizes: Array) -> Array:
+def _sample(sizes: Array, book: Sequence[Group]) -> Array:
     """How many rows each row stands for, where rows are drawn in proportion to their size."""
     if np.count_nonzero(sizes) <= MOST_PROJECTED:
         return 1.0 * (sizes > 0)
     spacing = sizes.sum() / MOST_PROJECTED
-    order = np.random.default_rng(0).permutation(sizes.size)  # A file's order may have a pattern.
-    draws = np.empty(sizes.size)
+    # Evenly through each product's terms, so that no year gets too many maturities.
+    order = np.concatenate([x.rows[np.lexsort((x.column("age"), x.column("term")))] for x in book])
+    draws = np.zeros(sizes.size)
     draws[order] = np.diff(np.round(sizes[order].cumsum() / spacing), prepend=0)
     return draws * spacing / np.where(sizes > 0, sizes, 1)
 
@@ -61,6 +62,14 @@ def _projected(group: Group, market: Market, weights: Array, paths: int) -> Arra
     if objection := Projection.objection(contract, market):
         raise InputError(objection)
     contract, life = as_valued(contract, group.life)
+    # Policies share scenarios once their dates are put off to whole months, within the same year.
+    delay = np.maximum(
+        contract.elapsed - np.floor(12 * (contract.elapsed + DATE_TOLERANCE)) / 12, 0
+    )
+    ends = {
+        name: contract[name] + delay for name in ("term", "gmab_term") if name in contract.settings
+    }
+    contract = contract.unchecked(elapsed=contract.elapsed - delay, **ends)
     flows = np.zeros((NET, LAST_YEAR + 1))
     for piece in pieces(as_column(contract), life):
         run, draws = Run(piece, market), piece.draws(paths, market)

@@ -12,7 +12,7 @@ from xlva.workbooks.sheets.workings import MARKETS, Workings, input_checks
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
 from xlva.workbooks.toolkit.charts import PRESENT_VALUE, add_bars
-from xlva.workbooks.toolkit.checks import add_banner, after, fails, call_check, first_fault
+from xlva.workbooks.toolkit.checks import add_banner, after, call_check, fails
 from xlva.workbooks.toolkit.inputs import Choice, Input, Settings, add_inputs
 from xlva.workbooks.toolkit.pages import set_pages
 from xlva.workbooks.toolkit.styles import GENERAL, MONEY, PERCENT, Style

@@ -8,7 +8,16 @@ from openpyxl.styles import Font
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Formula, Sheet
 from xlva.workbooks.toolkit.inputs import Choice, Input
-from xlva.workbooks.toolkit.styles import BAD, BAD_FILL, DOUBT, DOUBT_FILL, GOOD, GOOD_FILL, Style, solid
+from xlva.workbooks.toolkit.styles import (
+    BAD,
+    BAD_FILL,
+    DOUBT,
+    DOUBT_FILL,
+    GOOD,
+    GOOD_FILL,
+    Style,
+    solid,
+)
 
 # A condition in formula form, and what to say when it holds.
 Fault = tuple[str, str]
@@ -93,7 +102,9 @@ def add_banner(sheet: Sheet, row: Area, verdict: Formula) -> Area:
     sheet.put_paragraph(row.cell(), "Check", Style.STRONG)
     sheet.put_paragraph(cell.sized(1, row.width - 1), verdict, Style.CHECK, lines=2)
     mark_good(sheet, cell, "OK")
-    amber = FormulaRule([is_caution(cell.address)], font=Font(color=f"FF{DOUBT}"), fill=solid(DOUBT_FILL))
+    amber = FormulaRule(
+        [is_caution(cell.address)], font=Font(color=f"FF{DOUBT}"), fill=solid(DOUBT_FILL)
+    )
     sheet.worksheet.conditional_formatting.add(cell.address, amber)
     for thin in (row.top - 1, row.top + 1):
         sheet.set_height(thin, 6)
