@@ -9,6 +9,10 @@ Private Const SECONDS_BEFORE_RETRY As Long = 30
 ' One longer text in an array can make Excel refuse the whole array.
 Private Const LONGEST_TEXT_IN_ARRAY As Long = 255
 
+Private Declare PtrSafe Function GetActiveWindow Lib "user32" () As LongPtr
+Private Declare PtrSafe Function GetClassNameA Lib "user32" (ByVal window As LongPtr, ByVal buffer As String, ByVal size As Long) As Long
+Private Declare PtrSafe Function FindWindowExA Lib "user32" (ByVal parent As LongPtr, ByVal after As LongPtr, ByVal className As String, ByVal title As String) As LongPtr
+
 Private startFailure As String
 Private startFailedAt As Date
 
@@ -24,10 +28,24 @@ End Function
 ' The function's result, or the reason why there is none.
 Public Function XlvaReason(ByVal functionName As String, ByVal arguments As Variant) As Variant
     On Error GoTo failed
-    XlvaReason = FromPython(functionName, arguments)
+    XlvaReason = FromPython(functionName, WithExpressions(arguments))
     Exit Function
 failed:
     XlvaReason = Err.Description
+End Function
+
+' The function wizard calls a function at each keystroke. Its dialog is told from Excel's others,
+' such as Replace, by its scroll bar. Excel's disabled commands alone would also mean a workbook
+' that is opening, whose cells must be calculated.
+Public Function XlvaInWizard() As Boolean
+    Dim className As String
+    On Error GoTo unknown
+    className = Space$(32)
+    If GetClassNameA(GetActiveWindow(), className, Len(className)) = 0 Then Exit Function
+    If Left$(className, 11) <> "bosa_sdm_XL" Then Exit Function
+    If FindWindowExA(GetActiveWindow(), 0, "ScrollBar", vbNullString) = 0 Then Exit Function
+    XlvaInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+unknown:
 End Function
 
 ' One list of a function's fixed arguments and its ParamArray.
@@ -42,6 +60,30 @@ Public Function XlvaJoined(ByVal first As Variant, ByVal rest As Variant) As Var
         End If
     Next i
     XlvaJoined = first
+End Function
+
+' After a formula's text alone come the values of its arguments, on the sheet of the calling cell.
+Private Function WithExpressions(ByVal arguments As Variant) As Variant
+    Dim plain As Variant, expressions As Variant, i As Long
+    WithExpressions = arguments
+    If UBound(arguments) <> 0 Then Exit Function
+    plain = Values(arguments)
+    If VarType(plain(0)) <> vbString Then Exit Function
+    If InStr(plain(0), "(") = 0 Then Exit Function
+    expressions = Split(Python().CallUDF("xlva.udfs.formula_text", "expressions_for_excel", plain), Chr$(31))
+    For i = 1 To UBound(expressions)
+        ' Array keeps a Range as it is, where an assignment would take its Value.
+        plain = XlvaJoined(plain, Array(CallingSheet().Evaluate(expressions(i))))
+    Next i
+    WithExpressions = plain
+End Function
+
+Private Function CallingSheet() As Object
+    If TypeName(Application.Caller) = "Range" Then
+        Set CallingSheet = Application.Caller.Worksheet
+    Else
+        Set CallingSheet = ActiveSheet
+    End If
 End Function
 
 Private Function FromPython(ByVal functionName As String, ByVal arguments As Variant) As Variant

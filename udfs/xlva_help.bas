@@ -16,10 +16,12 @@ Public Sub XlvaDescribeFunctions()
     Describe_VA_BACKTEST
     Describe_VA_BS
     Describe_VA_CALL
+    Describe_VA_CEV
     Describe_VA_CHECK
     Describe_VA_DECREMENTS
     Describe_VA_EXIT_TIME
     Describe_VA_FIT_BS
+    Describe_VA_FIT_CEV
     Describe_VA_FIT_CURVE
     Describe_VA_FIT_GOMPERTZ
     Describe_VA_FIT_HW
@@ -27,23 +29,30 @@ Public Sub XlvaDescribeFunctions()
     Describe_VA_FIT_MMM
     Describe_VA_FIT_RHO
     Describe_VA_FIT_VOL
+    Describe_VA_FUNDS
     Describe_VA_GAME_OPTION
+    Describe_VA_GLWB
     Describe_VA_GMAB
     Describe_VA_GMDB
+    Describe_VA_GMIB
     Describe_VA_GMWB
     Describe_VA_GREEKS
     Describe_VA_HEDGE
     Describe_VA_HWBS
+    Describe_VA_HWMMM
     Describe_VA_INDIFFERENCE
     Describe_VA_JUMP
     Describe_VA_MMM
     Describe_VA_PORTFOLIO
+    Describe_VA_PRICE
     Describe_VA_PUT
     Describe_VA_QUANTILE_HEDGE
+    Describe_VA_ROLL
     Describe_VA_STRESS
     Describe_VA_SURVIVAL
     Describe_VA_SWAPTION
     Describe_VA_TABLE
+    Describe_VA_TAIL
     Describe_VA_TREE
     Describe_VA_VERSION
     Describe_VA_ZCB
@@ -110,12 +119,28 @@ Private Sub Describe_VA_CALL()
         ArgumentDescriptions:=help
 End Sub
 
+Private Sub Describe_VA_CEV()
+    Dim help(1 To 5) As String
+    help(1) = "The index's volatility today."
+    help(2) = "From -1 to 0.95. Volatility moves as the index to the power exponent - " & "1."
+    help(3) = "Interest a year, continuously compounded: one rate, or a range of terms " & _
+        "and zero rates."
+    help(4) = "A net growth rate: volatility then follows the discounted index over " & _
+        "exp(eta t). Blank or 0: it follows the index itself."
+    help(5) = "fair (default) or risk_neutral."
+    Application.MacroOptions Macro:=MacroName("VA_CEV"), Category:="Variable annuities", _
+        Description:="The modified constant elasticity of variance model, as settings text " & _
+        "for any market argument.", _
+        ArgumentDescriptions:=help
+End Sub
+
 Private Sub Describe_VA_CHECK()
     Dim help(1 To 2) As String
-    help(1) = "The function to try, such as ""VA_GMDB""."
+    help(1) = "The function to try, such as ""VA_GMDB"", or the text of a whole formula."
     help(2) = "That function's arguments, in order."
     Application.MacroOptions Macro:=MacroName("VA_CHECK"), Category:="Variable annuities", _
-        Description:="Gives ""OK"", or the reason why that call is an error.", _
+        Description:="Gives ""OK"", the reason why that call is an error, or ""Caution: ..."" " & _
+        "where it gives a figure that is probably not the one meant.", _
         ArgumentDescriptions:=help
 End Sub
 
@@ -168,6 +193,22 @@ Private Sub Describe_VA_FIT_BS()
         ArgumentDescriptions:=help
 End Sub
 
+Private Sub Describe_VA_FIT_CEV()
+    Dim help(1 To 3) As String
+    help(1) = "Dates and index levels, in either order and at any spacing, with any " & _
+        "columns headed Dividend and Rate. A cell over them may hold settings, " & _
+        "such as ""dates=dmy""."
+    help(2) = "The fitted market's rate. It also discounts the levels, unless they " & _
+        "have a Rate column or are headed ""Discounted index"". Default: the last " & _
+        "in that column, or 0."
+    help(3) = "all (default), settings, fitted, chart, status, or one figure by its " & _
+        "name. Add _error to a parameter's name for its standard error."
+    Application.MacroOptions Macro:=MacroName("VA_FIT_CEV"), Category:="Variable annuities", _
+        Description:="Fits the CEV model's exponent, eta and vol to the history of an index, " & _
+        "by maximum likelihood.", _
+        ArgumentDescriptions:=help
+End Sub
+
 Private Sub Describe_VA_FIT_CURVE()
     Dim help(1 To 4) As String
     help(1) = "Terms such as 6M or 10, beside deposit rates, swap rates or par yields. " & _
@@ -212,7 +253,7 @@ Private Sub Describe_VA_FIT_HW()
 End Sub
 
 Private Sub Describe_VA_FIT_IMPROVEMENT()
-    Dim help(1 To 5) As String
+    Dim help(1 To 6) As String
     help(1) = "Years beside the ratio of mortality to the first year's, or a table of " & _
         "q by age and year."
     help(2) = "Today's Gompertz law, or a table to fit one to. Default: the table's " & _
@@ -221,6 +262,7 @@ Private Sub Describe_VA_FIT_IMPROVEMENT()
     help(4) = "The last age to use. Default 95, or the table's last."
     help(5) = "all (default), settings, fitted, chart, status, or one figure by its " & _
         "name. Add _error to a parameter's name for its standard error."
+    help(6) = "Such as ""k=0.5"" or ""gamma=1.5%"", to hold that parameter."
     Application.MacroOptions Macro:=MacroName("VA_FIT_IMPROVEMENT"), Category:="Variable annuities", _
         Description:="Fits k, gamma and sigma of random mortality improvement, by maximum " & _
         "likelihood.", _
@@ -271,6 +313,20 @@ Private Sub Describe_VA_FIT_VOL()
         ArgumentDescriptions:=help
 End Sub
 
+Private Sub Describe_VA_FUNDS()
+    Dim help(1 To 3) As String
+    help(1) = "A row for each index: its name, its volatility, and its correlation " & _
+        "with each."
+    help(2) = "Interest a year, continuously compounded: one rate, or a range of terms " & _
+        "and zero rates."
+    help(3) = "A row for each fund, with its weight in each index. Default: a fund for " & _
+        "each index."
+    Application.MacroOptions Macro:=MacroName("VA_FUNDS"), Category:="Variable annuities", _
+        Description:="Several correlated lognormal funds, as settings text for any market " & _
+        "argument.", _
+        ArgumentDescriptions:=help
+End Sub
+
 Private Sub Describe_VA_GAME_OPTION()
     Dim help(1 To 5) As String
     help(1) = "Settings such as ""spot=100; up=1.1; down=0.8; steps=3"", or a range of " & _
@@ -282,6 +338,31 @@ Private Sub Describe_VA_GAME_OPTION()
     Application.MacroOptions Macro:=MacroName("VA_GAME_OPTION"), Category:="Variable annuities", _
         Description:="The price, on a binomial tree, of an American option that its seller " & _
         "may cancel at any date by paying the payoff and a penalty.", _
+        ArgumentDescriptions:=help
+End Sub
+
+Private Sub Describe_VA_GLWB()
+    Dim help(1 To 10) As String
+    help(1) = "The single premium."
+    help(2) = "Age at the valuation date. It may be fractional."
+    help(3) = "Years left at the valuation date, or ""life""."
+    help(4) = "Settings such as ""model=MMM; eta=5%; y0=20; rate=5%"", a range of names " & _
+        "and values, or the result of a function such as VA_MMM."
+    help(5) = "A range of ages and q, an SOA table's number or name, settings such as " & _
+        """law=Gompertz; m=86; b=10"", or ""none""."
+    help(6) = "Growth of the guarantee a year. Default 0: return of premium."
+    help(7) = "The insurer's fee a year, taken from the account. Default 0."
+    help(8) = "The annual probability of surrender, or a range by policy year whose " & _
+        "last rate continues. Default 0."
+    help(9) = "Further terms, as text such as ""guarantee=ratchet; account=82000; " & _
+        "elapsed=3; surrender_charges=7% 6% 5%; behaviour=dynamic"", or as a " & _
+        "range of names and values."
+    help(10) = "value (default), death, surrender, maturity, contract, guarantee, fees, " & _
+        "charges, net, fair_fee, error, all, cashflows, or another output of " & _
+        "VA_PRICE."
+    Application.MacroOptions Macro:=MacroName("VA_GLWB"), Category:="Variable annuities", _
+        Description:="The value of a guaranteed lifetime withdrawal benefit: a share of the " & _
+        "base each year for life, even once the account is empty.", _
         ArgumentDescriptions:=help
 End Sub
 
@@ -302,7 +383,8 @@ Private Sub Describe_VA_GMAB()
         "elapsed=3; surrender_charges=7% 6% 5%; behaviour=dynamic"", or as a " & _
         "range of names and values."
     help(10) = "value (default), death, surrender, maturity, contract, guarantee, fees, " & _
-        "charges, net, fair_fee, error, all or cashflows."
+        "charges, net, fair_fee, error, all, cashflows, or another output of " & _
+        "VA_PRICE."
     Application.MacroOptions Macro:=MacroName("VA_GMAB"), Category:="Variable annuities", _
         Description:="The value of a guaranteed minimum accumulation benefit: at the end of " & _
         "the term, the greater of the account and the guarantee.", _
@@ -326,10 +408,36 @@ Private Sub Describe_VA_GMDB()
         "elapsed=3; surrender_charges=7% 6% 5%; behaviour=dynamic"", or as a " & _
         "range of names and values."
     help(10) = "value (default), death, surrender, maturity, contract, guarantee, fees, " & _
-        "charges, net, fair_fee, error, all or cashflows."
+        "charges, net, fair_fee, error, all, cashflows, or another output of " & _
+        "VA_PRICE."
     Application.MacroOptions Macro:=MacroName("VA_GMDB"), Category:="Variable annuities", _
         Description:="The value of a guaranteed minimum death benefit: on death, the greater " & _
         "of the account and the guarantee.", _
+        ArgumentDescriptions:=help
+End Sub
+
+Private Sub Describe_VA_GMIB()
+    Dim help(1 To 10) As String
+    help(1) = "The single premium."
+    help(2) = "Age at the valuation date. It may be fractional."
+    help(3) = "Years left at the valuation date, or ""life""."
+    help(4) = "Settings such as ""model=MMM; eta=5%; y0=20; rate=5%"", a range of names " & _
+        "and values, or the result of a function such as VA_MMM."
+    help(5) = "A range of ages and q, an SOA table's number or name, settings such as " & _
+        """law=Gompertz; m=86; b=10"", or ""none""."
+    help(6) = "Growth of the guarantee a year. Default 0: return of premium."
+    help(7) = "The insurer's fee a year, taken from the account. Default 0."
+    help(8) = "The annual probability of surrender, or a range by policy year whose " & _
+        "last rate continues. Default 0."
+    help(9) = "Further terms, as text such as ""guarantee=ratchet; account=82000; " & _
+        "elapsed=3; surrender_charges=7% 6% 5%; behaviour=dynamic"", or as a " & _
+        "range of names and values."
+    help(10) = "value (default), death, surrender, maturity, contract, guarantee, fees, " & _
+        "charges, net, fair_fee, error, all, cashflows, or another output of " & _
+        "VA_PRICE."
+    Application.MacroOptions Macro:=MacroName("VA_GMIB"), Category:="Variable annuities", _
+        Description:="The value of a guaranteed minimum income benefit: at the end of the " & _
+        "term, the greater of the account and the life annuity that the base " & "buys.", _
         ArgumentDescriptions:=help
 End Sub
 
@@ -357,7 +465,8 @@ End Sub
 
 Private Sub Describe_VA_GREEKS()
     Dim help(1 To 11) As String
-    help(1) = "GMDB, GMAB or GMWB."
+    help(1) = "GMDB, GMAB, GMIB, GLWB or GMWB. Or a contract as for VA_PRICE, and then " & _
+        "the other terms may be blank."
     help(2) = "The single premium."
     help(3) = "Age at the valuation date. It may be fractional."
     help(4) = "Years left at the valuation date, or ""life""."
@@ -397,7 +506,8 @@ Private Sub Describe_VA_HEDGE()
     help(11) = "value (default), index, cash, risk, superhedge or all."
     Application.MacroOptions Macro:=MacroName("VA_HEDGE"), Category:="Variable annuities", _
         Description:="The risk-minimising hedge of a death or maturity benefit for a group of " & _
-        "lives, in continuous time, under Black-Scholes or the MMM.", _
+        "lives, in continuous time, under Black-Scholes, the MMM, the CEV model " & _
+        "or jumps.", _
         ArgumentDescriptions:=help
 End Sub
 
@@ -413,6 +523,21 @@ Private Sub Describe_VA_HWBS()
     Application.MacroOptions Macro:=MacroName("VA_HWBS"), Category:="Variable annuities", _
         Description:="Black-Scholes with Hull-White interest rates, as settings text for any " & _
         "market argument.", _
+        ArgumentDescriptions:=help
+End Sub
+
+Private Sub Describe_VA_HWMMM()
+    Dim help(1 To 6) As String
+    help(1) = "The net growth rate of the discounted index, a year."
+    help(2) = "The normalised index today. Volatility today is 1/sqrt(y0)."
+    help(3) = "Interest a year, continuously compounded: one rate, or a range of terms " & _
+        "and zero rates."
+    help(4) = "The short rate's speed of mean reversion. It may be 0."
+    help(5) = "The short rate's volatility."
+    help(6) = "fair (default) or risk_neutral."
+    Application.MacroOptions Macro:=MacroName("VA_HWMMM"), Category:="Variable annuities", _
+        Description:="The minimal market model with Hull-White rates, as settings text for " & _
+        "any market argument.", _
         ArgumentDescriptions:=help
 End Sub
 
@@ -469,18 +594,41 @@ End Sub
 Private Sub Describe_VA_PORTFOLIO()
     Dim help(1 To 4) As String
     help(1) = "The policies with their headings: id, age, term, premium, and any of " & _
-        "sex, account, base, elapsed, gmdb, gmab, rollup, period, fee, fund_fee, " & _
-        "lapse and count."
+        "sex, account, base, elapsed, gmdb, gmab, rollup, fee, lapse, count and " & _
+        "the other terms of a contract."
     help(2) = "Settings such as ""model=MMM; eta=5%; y0=20; rate=5%"", a range of names " & _
         "and values, or the result of a function such as VA_MMM."
     help(3) = "As for VA_GMDB, or by sex: settings such as ""male=2581; female=2582"", " & _
         "or a range of ages with a column for each sex."
     help(4) = "Terms that all policies share, such as ""frequency=12; " & _
-        "valuation_date=2024-12-31"". scenarios=all adds stresses, and " & _
-        "output=summary gives the totals and the assumptions."
+        "valuation_date=2024-12-31"". scenarios=all adds stresses, and greeks=rho " & _
+        "vega those. output=summary gives totals and notes, and output=aggregate " & _
+        "Solvency II's stresses together."
     Application.MacroOptions Macro:=MacroName("VA_PORTFOLIO"), Category:="Variable annuities", _
-        Description:="Values each policy of a table, death and maturity benefits together: " & _
-        "id, status, contract, guarantee, fees, net and delta.", _
+        Description:="Values each policy of a table, with all its riders together: id, " & _
+        "status, contract, guarantee, fees, net, delta and charges.", _
+        ArgumentDescriptions:=help
+End Sub
+
+Private Sub Describe_VA_PRICE()
+    Dim help(1 To 8) As String
+    help(1) = "Terms, as text such as ""premium=100000; age=62; term=life; " & _
+        "gmdb=ratchet; stop_age=80"", or as a range of names and values."
+    help(2) = "Settings such as ""model=MMM; eta=5%; y0=20; rate=5%"", a range of names " & _
+        "and values, or the result of a function such as VA_MMM."
+    help(3) = "A range of ages and q, an SOA table's number or name, settings such as " & _
+        """law=Gompertz; m=86; b=10"", or ""none""."
+    help(4) = "guarantee (default), a rider such as gmdb, fees, charges, net, " & _
+        "fair_fee, fair_benefit_fee, withdrawals, premiums, error, all, " & _
+        "cashflows, expected_cashflows, or another output of VA_GMDB."
+    help(5) = "A setting of the contract or the market, or ""mortality""."
+    help(6) = "A range of values for it. There is a result for each."
+    help(7) = "A second setting, to vary across the columns of a grid."
+    help(8) = "A row or column of values for the second setting."
+    Application.MacroOptions Macro:=MacroName("VA_PRICE"), Category:="Variable annuities", _
+        Description:="The cost of the guarantees of any contract: death, accumulation, income " & _
+        "and withdrawal benefits, alone or together. It can vary one or two " & _
+        "settings, for a what-if grid.", _
         ArgumentDescriptions:=help
 End Sub
 
@@ -511,9 +659,23 @@ Private Sub Describe_VA_QUANTILE_HEDGE()
         ArgumentDescriptions:=help
 End Sub
 
+Private Sub Describe_VA_ROLL()
+    Dim help(1 To 4) As String
+    help(1) = "Settings such as ""model=MMM; eta=5%; y0=20; rate=5%"", a range of names " & _
+        "and values, or the result of a function such as VA_MMM."
+    help(2) = "The index's total return between the two dates, dividends included, " & _
+        "such as -4%."
+    help(3) = "The time between the two dates, such as 1/12."
+    help(4) = "The new zero rate or curve. By default it is the old one."
+    Application.MacroOptions Macro:=MacroName("VA_ROLL"), Category:="Variable annuities", _
+        Description:="A market at a later date, as text for any market argument.", _
+        ArgumentDescriptions:=help
+End Sub
+
 Private Sub Describe_VA_STRESS()
     Dim help(1 To 12) As String
-    help(1) = "GMDB, GMAB or GMWB."
+    help(1) = "GMDB, GMAB, GMIB, GLWB or GMWB. Or a contract as for VA_PRICE, and then " & _
+        "the other terms may be blank."
     help(2) = "The single premium."
     help(3) = "Age at the valuation date. It may be fractional."
     help(4) = "Years left at the valuation date, or ""life""."
@@ -528,10 +690,11 @@ Private Sub Describe_VA_STRESS()
     help(10) = "As for VA_GMDB. For a GMWB, those of VA_GMWB but age and mortality, " & _
         "with its penalty and strategy: ""penalty=10%; strategy=optimal""."
     help(11) = "The figure to stress: guarantee (default), net, value, fees, charges, " & _
-        "death, surrender, maturity or contract."
-    help(12) = "all (default), slides, Solvency II, or one by name. Or your own " & _
-        "changes: ""equity=-30%; vol=+25%"", or a range headed by any of name, " & _
-        "equity, vol, rate, mortality, lapse and mass_lapse."
+        "death, surrender, maturity, contract, withdrawals, premiums, fair_fee, " & _
+        "fair_benefit_fee, or a rider such as gmdb."
+    help(12) = "all (default), slides, Solvency II, one by name, or aggregate. Or your " & _
+        "own changes: ""equity=-30%; vol=+25%"", or a range headed by any of name, " & _
+        "equity, vol, rate, mortality, lapse, mass_lapse and catastrophe."
     Application.MacroOptions Macro:=MacroName("VA_STRESS"), Category:="Variable annuities", _
         Description:="A table of the guarantee's cost under each scenario: base, stressed and " & _
         "change.", _
@@ -568,6 +731,26 @@ Private Sub Describe_VA_TABLE()
         """law=Gompertz; m=86; b=10"", or ""none""."
     Application.MacroOptions Macro:=MacroName("VA_TABLE"), Category:="Variable annuities", _
         Description:="A mortality table or law as two columns, age and qx, under a header.", _
+        ArgumentDescriptions:=help
+End Sub
+
+Private Sub Describe_VA_TAIL()
+    Dim help(1 To 7) As String
+    help(1) = "One contract, as for VA_PRICE, or a table of policies, as for " & "VA_PORTFOLIO."
+    help(2) = "Settings such as ""model=MMM; eta=5%; y0=20; rate=5%"", a range of names " & _
+        "and values, or the result of a function such as VA_MMM."
+    help(3) = "As for VA_PORTFOLIO."
+    help(4) = "The share of scenarios that lie outside the tail. Default 70%."
+    help(5) = "figure=net (default), guarantee or deficiency; paths and seed; " & _
+        "returns_as; and the options of VA_PORTFOLIO."
+    help(6) = "cte (default), quantile, mean, error (of the CTE), all, or scenarios."
+    help(7) = "Your own scenarios: a row for each, with a 1 and then monthly growth " & _
+        "factors, or a table headed scenario, month and each fund. Default: the " & _
+        "market's own."
+    Application.MacroOptions Macro:=MacroName("VA_TAIL"), Category:="Variable annuities", _
+        Description:="The conditional tail expectation (CTE) or a quantile of the insurer's " & _
+        "loss in real-world scenarios, for one contract or a whole book. It is " & _
+        "not a statutory reserve.", _
         ArgumentDescriptions:=help
 End Sub
 
