@@ -8,6 +8,7 @@ from pathlib import Path
 from xlva.api.progress import progress_bar
 from xlva.api.tails import TailRun
 from xlva.cli.csv_output import write_csv
+from xlva.cli.markets import with_curve_read
 from xlva.cli.options import AddCommand, add_output, add_progress
 from xlva.cli.tables import add_choices, choosing
 from xlva.errors import InputError
@@ -49,7 +50,8 @@ def _tail(options: Namespace) -> int:
             raise InputError(f"{path} is an input of the tail. Give another name with -o.")
         check_output(path, ".csv", ".xlsx", ".html", ".htm", may_replace=options.force)
     with choosing(options) as choice:
-        given = options.market, options.mortality, options.level, options.options, options.returns
+        market = with_curve_read(options.market)
+        given = market, options.mortality, options.level, options.options, options.returns
         run = TailRun(options.policies, *given, choice=choice)
     with progress_bar("scenarios", options.progress) as progress:
         tail = run.tail(progress)
