@@ -376,3 +376,17 @@ def test_a_cap_in_force_needs_the_premium():
         for x in ({"cap": 2}, {"compounding": "simple"}, {"cap": 2, "premium": 100}, {})
     ]
     assert ["Give the premium" in each for each in notes] == [True, True, False, False]
+
+
+def test_nobody_joins_a_mass_lapse_from_an_empty_account():
+    contracts = [GLWB.but(account=account, base=100, paths=256) for account in (0, 50)]
+    empty, live = (xlva.stress(x, BS, LIFE, "mass_lapse=40%").iloc[0] for x in contracts)
+    assert empty.stressed == empty.base > 0
+    assert live.stressed == pytest.approx(0.6 * live.base)
+
+
+def test_a_book_notes_that_life_ends_with_a_short_table():
+    book = {"age": [65], "term": "life", "premium": 100}
+    with pytest.warns(xlva.Caution):
+        notes = xlva.value_portfolio(book, BS, [[65, 0.01], [66, 0.02]]).attrs["notes"]
+    assert "ends at age 66" in " ".join(notes)

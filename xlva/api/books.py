@@ -22,7 +22,7 @@ from xlva.api.arguments import (
 from xlva.api.clusters import cluster_map
 from xlva.api.progress import Progress, RowCounter, progress_bar
 from xlva.calibration import Fit
-from xlva.cautions import caution
+from xlva.cautions import caution, gathering_cautions
 from xlva.contracts import GMWB, Contract
 from xlva.contracts.doubts import doubts
 from xlva.errors import InputError, check_choice
@@ -31,6 +31,7 @@ from xlva.inputs.scenarios import read_scenarios
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
 from xlva.pricing.books import seconds_for_slow_runs, value_book
+from xlva.pricing.decrements import as_valued
 from xlva.pricing.engines import Projection
 from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
 from xlva.risk.aggregation import counted_change
@@ -232,8 +233,10 @@ class BookRun:
 
     def _note_doubts(self, book: list[Group]) -> None:
         for group in book:
+            with gathering_cautions() as about_lives:
+                as_valued(group.contract, group.life)
             # The reader has a note of its own on a roll-up that is not used.
-            for text in doubts(group.contract.unchecked(rollup=None)):
+            for text in (*about_lives, *doubts(group.contract.unchecked(rollup=None))):
                 self._doubts[text] += group.rows.size
 
     def _warn_if_slow(self, first_batch: list[Group], repeats: float) -> None:

@@ -166,8 +166,9 @@ def after_mass_lapse(policy: Contract, scenario: Scenario, figure: str, staying:
     """The figure of those who leave and those who stay, together."""
     if not scenario.mass_lapse:
         return staying
-    # A policy that matures today has nothing left to surrender.
-    leaving = scenario.mass_lapse * (floats(policy.term) > 0)
+    # A policy that matures today, or has run dry, has nothing left to surrender.
+    has_run_dry = policy.can_run_dry & (policy.account_today == 0)
+    leaving = scenario.mass_lapse * ((floats(policy.term) > 0) & ~has_run_dry)
     return plain((1 - leaving) * staying + leaving * on_surrender(policy, figure))
 
 
