@@ -21,7 +21,7 @@ RELEASED, ADDED = (
 )
 # How markets, lives and contracts talk to pricing. These may change.
 INTERNAL = set(
-    """deflates_by_discounting fund_shares with_term_on_its_date
+    """deflates_by_discounting fund_shares with_term_on_its_date can_run_dry growth
     account_today advance as_base as_contract at base_for base_terms base_today bases
     bond_elasticity bond_share bond_shares_at clock closed contract_terms
     contractual_amount dates deductions diffusion discount_factor equity_variance

@@ -14,7 +14,7 @@ import numpy as np
 from xlva.contracts import RIDERS
 from xlva.contracts.terms import ALL_TERMS
 from xlva.errors import InputError, short_repr
-from xlva.inputs.column_names import as_typed
+from xlva.inputs.column_names import as_typed, place_of
 from xlva.inputs.policies.calendar import MOST
 from xlva.inputs.policies.headings import (
     DATES,
@@ -222,10 +222,11 @@ class _Table:
 
     def notes(self) -> Iterator[str]:
         texts = self.headings.texts
+        labels = {place_of(heading, texts, "by") for heading in self.options.by}
         unused = [
             text
             for j, text in self.headings.unused.items()
-            if text != f"column {j + 1}" or self._cells(j)
+            if j not in labels and (text != f"column {j + 1}" or self._cells(j))
         ]
         if unused:
             yield f"These columns are not used: {', '.join(unused)}."
