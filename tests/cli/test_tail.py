@@ -20,7 +20,7 @@ def tail(tmp_path, monkeypatch):
 def test_the_summary_and_the_loss_by_scenario(tail, tmp_path, capsys):
     assert tail("-o", "losses.csv") == 0
     printed = capsys.readouterr().out
-    assert "The worst 50% of 2 scenarios average a loss of 50.00" in printed
+    assert "The worst 50% of 2 scenarios average a net loss of 50.00" in printed
     assert "not a statutory reserve" in printed
     lines = (tmp_path / "losses.csv").read_text().split()
     assert lines == ["scenario,loss", "'=crash,50", "calm,0"]

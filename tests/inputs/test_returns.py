@@ -57,6 +57,8 @@ def test_tables_in_python():
     assert two.factors[0] == pytest.approx(np.array([[1.02, 0.95], [1, 1]]))
     with pytest.raises(InputError, match="fund 1 has 2 scenarios and fund 2 has 1"):
         read_returns([rows, rows[:1]])
+    with pytest.raises(InputError, match="header=None"):
+        read_returns(pd.DataFrame(rows, columns=["1", "1.1", "1.2", "1.3"]))
 
 
 @pytest.mark.parametrize(
@@ -71,6 +73,7 @@ def test_tables_in_python():
         ("1,1.02,,1\n1,0.95,,1\n", "Row 1 has 3 values where there should be 4"),
         ("1,1.02,0.97\n1,0.95,nan\n", "Row 2 has 'nan'"),
         ("1,1.02,0.97,1\n1,1,-0.5,1\n", "more than everything"),
+        ("1,2,3,4,5,6\n" + "1,1,1,1,1,1\n" * 3, "multiplies the fund by over 5"),
         (PERCENT, "could be growth factors or per cents"),
         ("scenario,month,US\n1,1,1.02\n1,2,0.97\n", "could be growth factors or per cents"),
         (LONG.replace("US", "US (%)"), "leaves it open"),

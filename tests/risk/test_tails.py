@@ -147,6 +147,13 @@ def test_a_book_is_the_sum_of_its_policies_in_each_scenario(market):
     assert whole.losses == pytest.approx(sum(alone), abs=1e-9)
 
 
+def test_like_policies_on_their_own_dates_are_summed_too():
+    terms = {"elapsed": [0.1, 0.5, 0.83], "term": [2.2, "life", 3.5], "age": [60, 105, 70]}
+    book = pd.DataFrame(terms | {"premium": 100, "gmdb": "ratchet", "count": [1, 2, 3]})
+    alone = [xlva.tail(book[i : i + 1], BS, LIFE, options=FEW).losses for i in range(3)]
+    assert xlva.tail(book, BS, LIFE, options=FEW).losses == pytest.approx(sum(alone), abs=1e-9)
+
+
 def test_policies_on_other_dates_see_the_same_market():
     same = [GMAB, f"{GMAB}; elapsed=0.37", f"{GMAB}; elapsed=2.1; frequency=12"]
     first, *others = (xlva.tail(x, MMM, "none", options=FEW).losses for x in same)
@@ -160,6 +167,7 @@ def test_more_paths_leave_the_first_scenarios_as_they_were():
     assert more.size == 3000
 
 
+@pytest.mark.slow
 def test_the_error_is_the_spread_between_runs():
     simulated = [xlva.tail(GMAB, MMM, "none", 0.9, f"{FEW}; seed={n}") for n in range(20)]
     own = [xlva.tail(GMAB, MMM, "none", 0.9, returns=random_factors(500, 24, n)) for n in range(30)]

@@ -97,7 +97,7 @@ class TailRun:
         model = _market_for(self.returns, self.market) if self.returns else self.market
         listed = _as_list(contracts)
         # The one contract, or None for a book.
-        self.contract = listed[0] if listed and len(listed) == 1 else None
+        self.contract = _whole(listed[0]) if listed and len(listed) == 1 else None
         self.is_book = self.contract is None
         self.policies = BookRun(
             listed or contracts, model, mortality, options, files=files, choice=choice
@@ -127,7 +127,7 @@ class TailRun:
 
     def _holdings(self) -> tuple[list[Holding], list[tuple[object, str]]]:
         book, left_out = [], []
-        doubted = list(doubts(self.contract)) if isinstance(self.contract, Contract) else []
+        doubted = list(doubts(self.contract)) if self.contract else []
         for batch in self.policies.book.batches():
             groups = [Group(*part) for part in batch.parts]
             for group in groups:
@@ -208,8 +208,12 @@ def _as_list(given: Cells) -> list[Contract | GMWB] | None:
         if not _is_settings(given):
             return None
         given = contract_of(read_contract_terms(given))
-    whole = given.as_contract() if isinstance(given, GMWB) else given
+    whole = _whole(given)
     return [whole.at(i) for i in range(math.prod(whole.shape))] if whole.shape else [given]
+
+
+def _whole(contract: Contract | GMWB) -> Contract:
+    return contract.as_contract() if isinstance(contract, GMWB) else contract
 
 
 def _is_settings(given: Cells) -> bool:

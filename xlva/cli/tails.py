@@ -7,6 +7,7 @@ from pathlib import Path
 
 from xlva.api.progress import progress_bar
 from xlva.api.tails import TailRun
+from xlva.cautions import caution, gathering_cautions
 from xlva.cli.csv_output import write_csv
 from xlva.cli.markets import with_curve_read
 from xlva.cli.options import AddCommand, add_output, add_progress
@@ -49,16 +50,18 @@ def _tail(options: Namespace) -> int:
         if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
             raise InputError(f"{path} is an input of the tail. Give another name with -o.")
         check_output(path, ".csv", ".xlsx", ".html", ".htm", may_replace=options.force)
-    with choosing(options) as choice:
+    with gathering_cautions() as cautions, choosing(options) as choice:
         market = with_curve_read(options.market)
         given = market, options.mortality, options.level, options.options, options.returns
         run = TailRun(options.policies, *given, choice=choice)
-    with progress_bar("scenarios", options.progress) as progress:
-        tail = run.tail(progress)
+        with progress_bar("scenarios", options.progress) as progress:
+            tail = run.tail(progress)
+    for text in cautions:
+        caution(text)
     if path and path.suffix.lower() == ".csv":
         write_csv([("scenario", "loss"), *tail.by_scenario()], path, overwrite=options.force)
     elif path:
-        write_tail(run, tail, inputs, path, options.force)
+        write_tail(run, tail, cautions, inputs, path, options.force)
     print(*_summary(tail), *([f"Wrote {path}"] if path else []), sep="\n")
     print(*(f"Note: {note}" for note in tail.notes[1:]), sep="\n", file=sys.stderr)
     return HAS_REJECTED_ROWS if tail.left_out else 0

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from xlva.api.tails import TailRun
-from xlva.hosts.files import write_whole
 from xlva.numerics.arrays import Array
 from xlva.reports.description import (
     SHARE,
@@ -25,39 +24,37 @@ from xlva.reports.description import (
     Table,
     counted,
 )
+from xlva.reports.writing import _checksums, _write
 from xlva.risk.tails import FIGURES, NO_RESERVE, Tail
 
+_OUTCOMES = {"net": "a net loss", "guarantee": "guarantee payments", "deficiency": "a deficiency"}
 _USUAL_LEVELS = (0.5, 0.7, 0.9, 0.95, 0.98, 0.99, 0.995)
 # The share of scenarios at each end that may fall in one open band, and the most bands between.
 _OUTLYING, _MOST_BANDS = 0.002, 16
 
 
-def write_tail(run: TailRun, tail: Tail, files: Sequence[Path], path: Path, force: bool) -> None:
+def write_tail(
+    run: TailRun, tail: Tail, cautions: Sequence[str], files: list[Path], path: Path, force: bool
+) -> None:
     """As .xlsx or as a page. `files` are the inputs."""
-    from xlva.reports.page import page
-    from xlva.reports.xlsx import workbook
+    from xlva.reports.provenance import Basis, book_provenance, valued_at
+    from xlva.reports.wording import product_name, terms_in_words
 
-    report = describe_tail(run, tail, files)
-    with TemporaryDirectory(prefix="xlva-", ignore_cleanup_errors=True) as scratch:
-        is_workbook = path.suffix.lower() == ".xlsx"
-        data = workbook(report, Path(scratch), lambda *_: None) if is_workbook else page(report)
-        write_whole(path, data, overwrite=force)
-
-
-def describe_tail(run: TailRun, tail: Tail, files: Sequence[Path]) -> Report:
-    from xlva.reports.provenance import Basis, provenance
-    from xlva.reports.writing import _checksums
-
-    book = run.policies
-    subject = (
-        f"{files[0].name}, {counted(tail.policy_count, 'row')}" if run.is_book else "One contract"
-    )
-    scenarios = "your own scenarios" if run.returns else f"{run.market.model} real-world scenarios"
-    subtitle = f"{subject}  ·  {scenarios}"
+    book, terms = run.policies, []
+    if contract := run.contract:
+        subject, terms = product_name(contract), terms_in_words(contract.settings)
+    else:
+        subject = f"{files[0].name}, {counted(tail.policy_count, 'row')}"
+    scenarios = "your own scenarios" if run.returns else f"{run.market.model}, in the real world"
+    subtitle = "  ·  ".join([valued_at(book.book.valuation_dates), subject, scenarios])
     basis = Basis(subject, run.market, run.mortality, run.options, (), _checksums(files))
-    lives = dict(zip(book.sexes, book.book.lives, strict=True))
-    terms = [("Contract", repr(run.contract))] if run.contract else []
-    assumptions = provenance(basis, lives, terms, [], tail.notes[1:])
+    assumptions = book_provenance(basis, book, [], tail.notes[1:], terms)
+    shown = [f"Caution: {text}" for text in cautions if text != tail.warning]
+    report = replace(_describe(tail, subtitle, assumptions), cautions=shown)
+    _write(lambda _: report, path, files, None, force, progress=False)
+
+
+def _describe(tail: Tail, subtitle: str, assumptions: list[Section]) -> Report:
     money, level = money_for(tail), percent(tail.level)
     figures = {
         f"CTE {level}": tail.cte,
@@ -90,10 +87,10 @@ def describe_tail(run: TailRun, tail: Tail, files: Sequence[Path]) -> Report:
 
 
 def headline(tail: Tail) -> str:
-    outcome = "a loss" if tail.cte >= 0 else "a gain"
+    outcome = _OUTCOMES[tail.figure] if tail.cte >= 0 else "a net gain"
     return (
         f"The worst {percent(1 - tail.level)} of {tail.losses.size:,} scenarios average {outcome} "
-        f"of {money_for(tail).in_prose(abs(tail.cte))} (figure={tail.figure})."
+        f"of {money_for(tail).in_prose(abs(tail.cte))}."
     )
 
 
@@ -116,8 +113,9 @@ def _levels(tail: Tail, money: Format) -> Section:
 
 def _distribution(tail: Tail) -> Section:
     losses, edges = tail.losses, _edges(tail.losses)
-    decimals = max(-math.floor(math.log10(edges[1] - edges[0]) + 1e-9), 0)
-    texts = [Format(decimals).text(edge) for edge in edges]
+    unit, in_units = (1e6, ", in millions") if abs(edges).max() >= 1e7 else (1, "")
+    decimals = max(-math.floor(math.log10((edges[1] - edges[0]) / unit) + 1e-6), 0)
+    texts = [Format(decimals).text(edge / unit) for edge in edges]
     labels = [f"{texts[0]} or less", *map(" to ".join, pairwise(texts)), f"Above {texts[-1]}"]
     band = np.searchsorted(edges, losses)
     counts = np.bincount(band, minlength=len(labels))
@@ -127,12 +125,12 @@ def _distribution(tail: Tail) -> Section:
         for i in range(band.min(), band.max() + 1)
     ]
     columns = [
-        Column("Loss"),
+        Column(f"Loss{in_units}"),
         Column("Scenarios", Format()),
         Column("Share", SHARE),
         Column("Share with a greater loss", SHARE),
     ]
-    chart = Chart("Share of the scenarios, by size of loss", "Share of the scenarios", (2,))
+    chart = Chart(f"Share of the scenarios by loss{in_units}", "Share of the scenarios", (2,))
     lead = "A negative loss is a gain. Each band includes its upper end."
     return Section(SUMMARY, "Distribution of the loss", lead, Table(columns, lines, chart=chart))
 

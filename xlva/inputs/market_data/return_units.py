@@ -10,6 +10,8 @@ UNITS = ("factors", "decimals", "percent")
 
 # A usual month moves by less than this, and the mean of all months by less than the second.
 _USUAL_MOVE, _USUAL_MEAN = 0.2, 0.03
+# Greater growth is a slip, such as a heading of numbered months.
+_MOST_FACTOR = 5
 # What a fund keeps of a total loss, so that its later returns are defined.
 _LEAST_FACTOR = 1e-12
 _REMEDY = "Say which with the option returns_as=factors, returns_as=decimals or returns_as=percent."
@@ -61,6 +63,11 @@ def _factors(numbers: Array, units: str, fund: str, is_told: bool) -> Array:
         raise InputError(
             f"{fund} has {numbers.min():.10g}, which among {units} is a loss of more than "
             "everything. Mend it, or say what the numbers are with the option returns_as."
+        )
+    if factors.max() > _MOST_FACTOR and not is_told:
+        raise InputError(
+            f"{fund} has {numbers.max():.10g}, which among {units} multiplies the fund by over "
+            f"{_MOST_FACTOR} in a month. Mend it, or confirm it with the option returns_as={units}."
         )
     if abs(mean := factors.mean() - 1) > _USUAL_MEAN and not is_told:
         caution(

@@ -97,9 +97,9 @@ def _read_one(source: Cells, name: str, units: str | None, files: bool) -> Retur
         with naming(str(file)):
             return _read_table(stream_rows(file), file, name or file.stem, units)
     if hasattr(source, "isna") and any(source.index.names):
-        is_long = _column_of(_SCENARIO, [*source.index.names, *getattr(source, "columns", ())])
-        has_months = _column_of(_MONTH, [*source.index.names, *getattr(source, "columns", ())])
-        source = source.reset_index() if None not in (is_long, has_months) else source
+        labels = [*source.index.names, *getattr(source, "columns", ())]
+        if None not in (_column_of(_SCENARIO, labels), _column_of(_MONTH, labels)):
+            source = source.reset_index()
     if getattr(source, "ndim", 0) == 2:
         # An array may be larger than any range, so it is read a part at a time.
         rows = _rows_of_array(source)
@@ -125,9 +125,14 @@ def _read_table(rows: Iterator[Row], source: Cells, name: str, units: str | None
             body = _Body(top[place + 1 :], numbered, source, line)
             return _long_table(row, scenario, month, body, units)
         cells = [cell for cell in row if cell is not None]
-        if len(cells) > 1 and as_number(cells[0]) is not None:
+        if sum(as_number(cell) is not None for cell in cells) > max(len(cells) / 2, 1):
             if any(len(above) - above.count(None) > 2 for _, above in top[:place]):
                 break
+            if hasattr(source, "columns") and list(source.columns) != list(range(len(row))):
+                raise InputError(
+                    "The DataFrame has headings, but the Academy's layout has none. Read its file "
+                    "with header=None, or head a long table scenario, month and each fund."
+                )
             numbers, _ = _Body(top[place:], numbered, source, line - 1).numbers(row)
             factors = academy_factors(numbers, units, name).T[:, None]
             titles = [f"The lines above the scenarios of {name} are passed over."] * bool(place)
@@ -203,7 +208,7 @@ def _row_of_numbers(
     numbers = list(map(as_number, cells))
     if None in numbers:
         stray = short_repr(cells[numbers.index(None)])
-        raise InputError(f"Row {line:,} has {stray}, which is not a number. Mend that cell.")
+        raise InputError(f"Row {line:,} has {stray}, which is not a number. Mend that row.")
     return [number or 0.0 for number in numbers]
 
 

@@ -1,8 +1,8 @@
 """Projects a book through real-world scenarios, and sums its policies within each."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from xlva.pricing.engines.projection import backends, step
 from xlva.pricing.engines.projection.engine import Projection, as_column
 from xlva.pricing.engines.projection.real_world import DAYS_A_MONTH, MonthlyScenarios, day_of
 from xlva.pricing.engines.projection.runs import Piece, Run, pieces
+
+# Policies times steps. Each may fall on a day of its own, for which the scenarios are held.
+_MOST_JOINED_STEPS = 3000
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ def holdings(
             raise InputError("A tail comes from a projection. Leave out method=exact.")
         if objection := Projection.objection(contract, market):
             raise InputError(f"A tail comes from a projection. {objection}")
-        held.extend([holding(group.rows, piece) for piece in pieces(as_column(contract), life)])
+        joined = _joined(pieces(as_column(contract), life))
+        held.extend([holding(group.rows, piece) for piece in joined])
 
     def holding(rows: Array, piece: Piece) -> Holding:
         last_day = day_of(Run(piece, market).schedule.steps.time).max()
@@ -48,6 +52,19 @@ def holdings(
     for group in book:
         failures.isolating_failures(group, plan)
     return held, failures.reasons
+
+
+def _joined(small: Iterable[Piece]) -> list[Piece]:
+    """Pricing parts policies by their step dates. Here a piece may hold any, which saves time."""
+    joined: list[Piece] = []
+    for piece in sorted(small, key=lambda piece: piece.dates.since_step):
+        if joined and (last := joined[-1]).whole is piece.whole and last.life == piece.life:
+            rows = np.append(last.rows, piece.rows)
+            if rows.size * piece.years * piece.dates.frequency <= _MOST_JOINED_STEPS:
+                joined[-1] = replace(last, rows=rows)
+                continue
+        joined.append(piece)
+    return joined
 
 
 def monthly_losses(
