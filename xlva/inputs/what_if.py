@@ -59,9 +59,11 @@ def read_case(contract: Cells, market: Cells, mortality: Cells) -> Case:
 def read_variations(
     vary: Cells, values: Cells, vary_across: Cells, values_across: Cells
 ) -> list[Variation]:
-    variations = [_variation("vary", vary, "values", values)]
-    if not is_default(rows_of("vary_across", vary_across)) or _has_values(values_across):
-        variations.append(_variation("vary_across", vary_across, "values_across", values_across))
+    across = []
+    if _is_given("vary_across", vary_across) or _is_given("values_across", values_across):
+        across = [_variation("vary_across", vary_across, "values_across", values_across)]
+    variations = [_variation("vary", vary, "values", values), *across]
+    if across:
         if variations[0].name == variations[1].name:
             raise InputError(
                 f"vary and vary_across are both {variations[0].name}. Vary two things."
@@ -74,8 +76,8 @@ def read_variations(
     return variations
 
 
-def _has_values(cells: Cells) -> bool:
-    return not is_default(rows_of("values", cells))
+def _is_given(argument: str, cells: Cells) -> bool:
+    return not is_default(rows_of(argument, cells))
 
 
 def _variation(argument: str, name: Cells, values_argument: str, values: Cells) -> Variation:

@@ -24,7 +24,7 @@ from xlva.reports.description import (
     Table,
     counted,
 )
-from xlva.reports.writing import _checksums, _write
+from xlva.reports.writing import checksums_of, write_described
 from xlva.risk.tails import FIGURES, NO_RESERVE, Tail
 
 _OUTCOMES = {"net": "a net loss", "guarantee": "guarantee payments", "deficiency": "a deficiency"}
@@ -47,11 +47,11 @@ def write_tail(
         subject = f"{files[0].name}, {counted(tail.policy_count, 'row')}"
     scenarios = "your own scenarios" if run.returns else f"{run.market.model}, in the real world"
     subtitle = "  ·  ".join([valued_at(book.book.valuation_dates), subject, scenarios])
-    basis = Basis(subject, run.market, run.mortality, run.options, (), _checksums(files))
+    basis = Basis(subject, run.market, run.mortality, run.options, (), checksums_of(files))
     assumptions = book_provenance(basis, book, [], tail.notes[1:], terms)
     shown = [f"Caution: {text}" for text in cautions if text != tail.warning]
     report = replace(_describe(tail, subtitle, assumptions), cautions=shown)
-    _write(lambda _: report, path, files, None, force, progress=False)
+    write_described(lambda _: report, path, files, None, force, progress=False)
 
 
 def _describe(tail: Tail, subtitle: str, assumptions: list[Section]) -> Report:

@@ -105,7 +105,7 @@ def write_report(
     request: Request, title: str | None, force: bool, progress: bool | None
 ) -> Written:
     describe = partial(_described, request, progress=progress)
-    return _write(describe, request.output, request.files, title, force, progress)
+    return write_described(describe, request.output, request.files, title, force, progress)
 
 
 def write_movement(before: Request, after: Request, title: str | None, force: bool) -> Written:
@@ -119,13 +119,13 @@ def write_movement(before: Request, after: Request, title: str | None, force: bo
         books = before.source, after.source, before.market, after.market
         found = Movement(*books, after.mortality, after.options, before.options, after.choice)
         source, market = f"{before.files[0].name} to {after.files[0].name}", found.after.run.market
-        basis = Basis(source, market, after.mortality, after.options, (), _checksums(files))
+        basis = Basis(source, market, after.mortality, after.options, (), checksums_of(files))
         return describe_movement(found, basis)
 
-    return _write(describe, after.output, files, title, force, progress=None)
+    return write_described(describe, after.output, files, title, force, progress=None)
 
 
-def _write(
+def write_described(
     describe: Callable[[Path], "Report"],
     path: Path,
     inputs: Sequence[Path],
@@ -165,7 +165,7 @@ def _described(request: Request, scratch: Path, progress: bool | None) -> "Repor
     from xlva.reports.portfolio import describe_portfolio
     from xlva.reports.provenance import Basis
 
-    checksums, mortality = _checksums(request.files), request.mortality
+    checksums, mortality = checksums_of(request.files), request.mortality
     name = request.file.name if request.file else "A table of policies"
     if template := _template(request.file):
         if mortality is None:
@@ -222,7 +222,7 @@ def _scenarios(cells: Cells, market: Market) -> tuple[Scenario, ...]:
     return read_scenarios(USUAL_SCENARIOS if cells is None else cells, market)
 
 
-def _checksums(files: Iterable[Path]) -> list[tuple[str, str]]:
+def checksums_of(files: Iterable[Path]) -> list[tuple[str, str]]:
     checksums = []
     for path in dict.fromkeys(files):
         with naming(str(path)), opening(path, MOST_STREAMED_BYTES) as file, file.open("rb") as data:

@@ -40,7 +40,8 @@ def VA_PRICE(
     12.051066979
     """
     wanted, pairs = read_output(output, "guarantee"), (vary, values, vary_across, values_across)
-    if all(is_default(rows_of("vary", cells)) for cells in pairs):
+    names = ("vary", "values", "vary_across", "values_across")
+    if all(map(is_default, map(rows_of, names, pairs))):
         return result_of(value_of_cells(contract, market, mortality), wanted, in_full=True)
     one_contract(wanted, wanted in TABLES)
     figures = what_if(contract, market, mortality, wanted, *pairs)
