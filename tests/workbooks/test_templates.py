@@ -21,7 +21,8 @@ from xlva.workbooks.toolkit.styles import Style
 # Each is in Excel 2016, LibreOffice 7.4 and xlva calc, and none is volatile.
 PORTABLE = {
     "ABS", "AND", "CHOOSE", "COUNT", "COUNTA", "IF", "IFERROR", "INDEX", "ISBLANK", "ISERROR",
-    "LEFT", "MATCH", "MAX", "MIN", "ROUNDUP", "ROW", "ROWS", "SQRT", "SUM", "SUMIF", "SUMPRODUCT",
+    "LEFT", "MATCH", "MAX", "MIN", "ROUND", "ROUNDUP", "ROW", "ROWS", "SQRT", "SUM", "SUMIF",
+    "SUMPRODUCT",
 }  # fmt: skip
 
 
