@@ -54,21 +54,26 @@ def check_ids(columns: Columns, ids: Array, from_lines: bool) -> bool:
         columns.reject(pd.isna(ids), _BLANK)
         return False
     listed = ids.tolist()
-    # One hash table answers every question, and sooner than a set would.
-    index = pd.Index(ids, dtype=object, copy=False)
+    # Sorted hashes answer every question, and far sooner than a hash table would.
+    hashes = np.sort(np.fromiter(map(hash, listed), np.int64, len(listed)))
     try:
         text = "".join(listed)
     except TypeError:
         text = ""
         columns.reject(pd.isna(ids), _BLANK)
-    if any(word in index for word in _TOTALS):
+    if _may_hold(hashes, _TOTALS):
         for row in np.flatnonzero([cell in _TOTALS for cell in listed]).tolist():
             columns.reasons[row] = "This is a total, not a policy. Remove the row."
-    if any(word in index for word in _BLANKS):
+    if _may_hold(hashes, _BLANKS):
         columns.reject(np.array([cell in _BLANKS for cell in listed]), _BLANK)
     if from_lines and "\n" in text:
         columns.reject(
             np.array(["\n" in cell for cell in listed]),
             "id runs over several lines, which may be other policies. Mend its quotes.",
         )
-    return index.is_unique
+    return bool(text) and bool((hashes[1:] != hashes[:-1]).all())
+
+
+def _may_hold(hashes: Array, words: set[str]) -> bool:
+    sought = [hash(word) for word in words]
+    return bool((hashes.searchsorted(sought, "right") > hashes.searchsorted(sought)).any())
