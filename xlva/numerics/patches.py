@@ -45,7 +45,8 @@ class Patches:
     def read(self, coefficients: Sequence[Array], cell: Array, x: Array, y: Array) -> Array:
         """The function in each `cell`, at the shares `x` and `y` of the way across it."""
         xs, ys = ({8: share, 4: share.astype(np.float32)} for share in (x, y))
-        taken = (term.take(cell, mode="clip") for term in coefficients)
+        cell = cell.clip(0, coefficients[0].size - 1)  # Once, since "wrap" is the quickest mode.
+        taken = (term.take(cell, mode="wrap") for term in coefficients)
         return _horner((_horner((next(taken) for _ in row), xs) for row in self._terms()), ys)
 
     def _terms(self) -> list[list[tuple[int, int]]]:
