@@ -5,6 +5,7 @@ year into its steps. No shock depends on how far the projection runs.
 """
 
 from dataclasses import dataclass
+from threading import Lock
 
 import numpy as np
 from scipy.special import ndtri
@@ -17,6 +18,8 @@ _BRIDGE_YEARS = 16
 # Later bridges matter little, and take pseudo-random numbers.
 _SOBOL_BRIDGES = 4
 _BITS = 30
+# SciPy 1.14 gives wrong points to a thread that starts while another loads their tables.
+_STARTING_SOBOL = Lock()
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,8 @@ def _sobol_points(count: int, first: int, points: int) -> Array:
     bridge, place, shock = np.ogrid[:_SOBOL_BRIDGES, :_BRIDGE_YEARS, :count]
     importance = 1 / ((1 + place) ** 2 * 6**bridge * (1 + shock) ** 3)
     dimension = np.argsort(np.argsort(-importance, axis=None, kind="stable"))
-    sobol = qmc.Sobol(dimension.size, scramble=False, bits=_BITS)
+    with _STARTING_SOBOL:
+        sobol = qmc.Sobol(dimension.size, scramble=False, bits=_BITS)
     if first:
         sobol.fast_forward(first)
     # SciPy warns at a count that is no power of two, which only costs some accuracy.
