@@ -62,7 +62,7 @@ def test_against_simulation(market, contract):
 @contracts
 def test_the_error_estimate_holds_against_a_much_finer_run(market, contract):
     result = value(contract, market, LIFE)
-    finest = Analytic(contract, market, LIFE).legs(fineness=3)["guarantee"]
+    finest = Analytic(contract.with_term_on_its_date(), market, LIFE).legs(fineness=3)["guarantee"]
     assert abs(result.guarantee - finest) <= result.error < 1e-5 * contract.premium
 
 

@@ -130,8 +130,13 @@ class Table(Life):
         return np.arange(1, np.ceil(horizon) + 1) - since_birthday
 
     def survivors(self, age: Array, times: Array, elapsed: Array) -> Array:
-        age = self.rated_age(age, elapsed)
+        given, age = age, self.rated_age(age, elapsed)
         birthday = (age + _ROUNDING).astype(np.intp)
+        if (too_old := birthday > self.last_age).any():
+            raise InputError(
+                f"age is {np.max(given * too_old):g}, but the mortality table ends at age "
+                f"{self.last_age}. Lower the age or extend the table."
+            )
         since_birthday = np.maximum(age - birthday, 0)
         q, alive, known_years = self._cohorts(birthday, age - elapsed)
         position = since_birthday + times
@@ -162,11 +167,6 @@ class Table(Life):
 
     def _work_out_cohort(self, birthday: int, selected: int) -> tuple[Array, Array, Array]:
         """q and survival by whole years from the birthday, and how many years the table covers."""
-        if birthday > self.last_age:
-            raise InputError(
-                f"age is {birthday}, but the mortality table ends at age {self.last_age}. "
-                "Lower the age or extend the table."
-            )
         by_age = np.concatenate([np.full(self.first_age, np.nan), self.q, [np.nan]])
         select_rates = dict(self.select).get(selected, ())
         for age, rate in zip(range(selected, self.last_age + 1), select_rates, strict=False):
