@@ -124,10 +124,9 @@ def policy_by_numpy(returns: np.ndarray, funds: np.ndarray, base: float, months:
     return cost + discount * alive[-1] * np.maximum(bases - funds.sum(axis=1), 0).mean()
 
 
-def _book_of_funds(count: int, paths: int) -> tuple[float, float]:
+def _book_of_funds(count: int, options: str) -> tuple[float, float]:
     """The seconds, and the most memory in GB that the run adds to that of its policies."""
     policies, process, peak, finished = gan_valdez(count), psutil.Process(), [0], threading.Event()
-    options = f"frequency=12; fee_timing=arrears; paths={paths}"
     xlva.value_portfolio(policies[:19], ten_funds(), LIFE, options)
     frame = policies.memory_usage(deep=True).sum()
 
@@ -142,9 +141,11 @@ def _book_of_funds(count: int, paths: int) -> tuple[float, float]:
     return seconds, (max(peak) - frame) / 1e9
 
 
-def book_of_funds(count: int, paths: int) -> tuple[float, float]:
+def book_of_funds(count: int, options: str) -> tuple[float, float]:
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh_process:
-        return fresh_process.submit(_book_of_funds, count, paths).result()
+        return fresh_process.submit(
+            _book_of_funds, count, f"fee_timing=arrears; {options}"
+        ).result()
 
 
 def funds(card: Scorecard) -> None:
@@ -154,15 +155,16 @@ def funds(card: Scorecard) -> None:
     months = left.where(~sample.productType.str.contains("AB"), 360)
     rows = zip(sample.filter(like="FundValue").to_numpy(), sample.gbAmt, months, strict=True)
     each = timed(lambda: [policy_by_numpy(returns, *row) for row in rows])[1] / len(sample)
-    seconds, memory = book_of_funds(POLICIES, 1000)
+    seconds, memory = book_of_funds(POLICIES, "frequency=12; paths=1000")
     print(f"{POLICIES:,} policies on ten funds: {duration(seconds)}; NumPy {duration(each)} each")
     card.at_least("times as fast as plain NumPy", each * POLICIES / seconds, 40)
     card.at_most("GB of memory", memory, 2)
 
 
 def growth(card: Scorecard) -> None:
-    (seconds, memory), (longer, more) = (book_of_funds(n * POLICIES, 256) for n in (1, 10))
-    print(f"On 256 paths: {duration(seconds)}, and {duration(longer)} for ten times the policies")
+    runs = (book_of_funds(n * POLICIES, "frequency=1; paths=256") for n in (1, 10))
+    (seconds, memory), (longer, more) = runs
+    print(f"Yearly on 256 paths: {duration(seconds)}, and {duration(longer)} for ten times as many")
     card.at_most("times as long", longer / seconds, 11)
     card.at_most(f"times the memory of {memory:.2f} GB", more / memory, 2)
 

@@ -103,4 +103,4 @@ def test_a_market_with_no_vol(root, package):
     )
     assert found["cell"] == pytest.approx(exact, abs=found["error"])
     assert list(found["greeks"]) == ["delta", "gamma", "rho", "mortality", "lapse"]
-    assert found["stresses"] == 11
+    assert found["stresses"] == 12

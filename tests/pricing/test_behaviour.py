@@ -125,7 +125,7 @@ def test_nobody_surrenders_a_free_guarantee(market):
     [
         {"guarantee": Rollup(0.02)},
         {"guarantee": Ratchet()},
-        {"guarantee": Greater(0.02), "term": 3.51},
+        {"guarantee": Greater(0.02), "term": 3.52},
     ],
 )
 def test_the_error_estimate_holds_against_a_much_finer_run(market, behaviour, terms):

@@ -83,7 +83,8 @@ def test_too_many_policies_show_no_total_but_are_all_reported(report):
     found = report(book, options="lapse=4%")
     expected = xlva.value_portfolio(policies(ROOM + 1), MARKET, 2582, f"{CHARGES}; lapse=4%")
     assert [row[0] for row in found["Policies"][1:]] == expected.id.tolist()
-    assert line(found["Summary"], "Net cost to the insurer")[0] == pytest.approx(expected.net.sum())
+    totals = table(found["Summary"], "Present value")
+    assert totals["Net cost to the insurer"][0] == pytest.approx(expected.net.sum())
 
 
 def test_a_range_that_has_grown_past_the_results_is_not_cut_silently():
@@ -106,8 +107,8 @@ def test_stale_results_are_not_trusted_and_flags_replace_inputs(report):
             part = old.read(name)
             new.writestr(name, part.replace(cell, b"<v>0.07</v>") if "sheet1." in name else part)
     facts = report(stale.getvalue(), mortality="none")["Assumptions"]
-    assert xlva.market(*line(facts, "Market")).rate == 0.07
-    assert line(facts, "Mortality") == ["none"]
+    assert xlva.market(*line(facts, "Market, as settings")).rate == 0.07
+    assert line(facts, "Mortality, as given") == ["none"]
 
 
 def test_the_pricing_template_is_reported_for_each_rider(report):
@@ -116,8 +117,8 @@ def test_the_pricing_template_is_reported_for_each_rider(report):
     policy = (100_000, 72, 6.5, MARKET, 2582, 0.025, 0.01, "5% 2%", f"{CHARGES}; account=90000")
     costs = [function(*policy, "guarantee") for function in (VA_GMDB, VA_GMAB)]
     assert table(found["Summary"], "Present value")["Cost of the guarantee"] == pytest.approx(costs)
-    expected = VA_STRESS("GMDB", *policy, "guarantee", "equity=-30%")[1][1:]
-    assert line(found["Stresses"], "equity=-30%")[:3] == pytest.approx(expected)
+    net, cost = (VA_STRESS("GMDB", *policy, x, "equity=-30%")[1][2:] for x in ("net", "guarantee"))
+    assert line(found["Stresses"], "equity=-30%")[:4] == pytest.approx([*net, *cost])
 
 
 def test_the_risk_template_is_reported_for_its_rider(report):
