@@ -164,3 +164,9 @@ def test_a_cell_shows_the_cautions_for_lapse_and_for_life():
         assert "ends at age 66" in udfs.VA_CHECK("VA_GMDB", 1e5, 65, "life", bs, short)
     assert udfs.VA_CHECK("VA_GMDB", 1e5, 65, 2, bs, short) == "OK"
     assert udfs.VA_CHECK("VA_GMDB", 1e5, 65, "life", bs, 2581) == "OK"
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_tenors_need_no_heading(count):
+    rows = [["6M", 0.01], ["2Y", 0.02], ["5Y", 0.03]][:count]
+    assert read_curve("rate", rows) == Curve([0.5, 2, 5][:count], [0.01, 0.02, 0.03][:count])

@@ -214,9 +214,15 @@ class _Layout:
         ]
 
     def fit(self, label_name: str) -> tuple[bool, bool, int, int, int]:
-        headed = bool(self.data) and all(
-            any(as_number(text) is None for text in self.above(j))
-            for j in (self.position, *self.value_columns)
+        # Tenors beside their rates, read the wrong way, would be headings over one line.
+        is_one_line = len(self.data) == 1 and any(self.labels[: self.data[0]])
+        headed = (
+            bool(self.data)
+            and not is_one_line
+            and all(
+                any(as_number(text) is None for text in self.above(j))
+                for j in (self.position, *self.value_columns)
+            )
         )
         labels = [self.labels[i] or 0 for i in self.data]
         values = [

@@ -73,7 +73,7 @@ def read_implied(source: Cells, options: Cells = None) -> tuple[Curve, list[str]
 def read_quotes(
     field: Field, usual: Usual, settings: Settings, labels: list[str], units: Iterable[str] = ()
 ) -> tuple[Array, list[str]]:
-    """As decimals, with NaN for a gap; and notes, unless all are there and are decimals."""
+    """As decimals, with NaN for a gap; and notes on what was read."""
     unit = choice(settings, "unit", units or usual) or field.unit(usual, "unit")
     quotes, notes = field.rates(usual, unit, "unit"), []
     if np.any(missing := np.isnan(quotes)):
@@ -81,10 +81,8 @@ def read_quotes(
             f"Rows with no value in {field.name} are skipped: {missing.sum():,}, first at "
             f"{labels[missing.argmax()]}."
         )
-    if notes or unit != "decimal" or field.meant:
-        span = f"from {labels[0]} to {labels[-1]}"
-        notes.insert(0, f"The quotes are {field.name} (unit={unit}), {span}.")
-    return quotes, notes
+    read = f"The quotes are {field.name} (unit={unit}), from {labels[0]} to {labels[-1]}."
+    return quotes, [read, *notes]
 
 
 def _check_heading(field: Field, other_figures: str, role: str) -> None:
