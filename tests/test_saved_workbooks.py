@@ -10,6 +10,8 @@ from xlva.hosts.headless import calculate
 
 SAVED = Path(__file__).with_name("saved")
 FORMAT_1 = ("calibration", "gmwb", "models", "portfolio", "pricing", "risk", "selfcheck")
+# Spare cells under a fit's table, which hold its note on the quotes that it read.
+FILLED_SINCE = {"calibration": {"Workings!B134", "Workings!C134"}}
 
 
 @pytest.mark.slow
@@ -19,7 +21,7 @@ def test_format_1_gives_the_same_values(name):
     calculation = calculate(path.read_bytes())
     assert calculation.errors == ()
     saved, found = stored_values(path.read_bytes()), stored_values(calculation.book)
-    assert found.keys() == saved.keys()
+    assert found.keys() == saved.keys() | FILLED_SINCE.get(name, set())
     moved = {
         cell: (value, found[cell])
         for cell, value in saved.items()
