@@ -10,8 +10,9 @@ from xlva.hosts.headless import calculate
 
 SAVED = Path(__file__).with_name("saved")
 FORMAT_1 = ("calibration", "gmwb", "models", "portfolio", "pricing", "risk", "selfcheck")
-# Spare cells under a fit's table, which hold its note on the quotes that it read.
+# A fit's table ends with a note on its quotes, which fills spare cells and adds to a count of rows.
 FILLED_SINCE = {"calibration": {"Workings!B134", "Workings!C134"}}
+MOVED_SINCE = {"calibration": {"Workings!C43": (7, 8)}}
 
 
 @pytest.mark.slow
@@ -27,4 +28,4 @@ def test_format_1_gives_the_same_values(name):
         for cell, value in saved.items()
         if not same_result(str(value), str(found[cell]), accuracy_of(path))
     }
-    assert moved == {}
+    assert moved == MOVED_SINCE.get(name, {})
