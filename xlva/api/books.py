@@ -31,7 +31,7 @@ from xlva.inputs.scenarios import read_scenarios
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
 from xlva.pricing.books import seconds_for_slow_runs, value_book
-from xlva.pricing.decrements import as_valued
+from xlva.pricing.decrements import caution_if_lives_end_early
 from xlva.pricing.engines import Projection
 from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
 from xlva.risk.aggregation import counted_change
@@ -234,7 +234,7 @@ class BookRun:
     def _note_doubts(self, book: list[Group]) -> None:
         for group in book:
             with gathering_cautions() as about_lives:
-                as_valued(group.contract, group.life)
+                caution_if_lives_end_early(group.contract, group.life)
             # The reader has a note of its own on a roll-up that is not used.
             for text in (*about_lives, *doubts(group.contract.unchecked(rollup=None))):
                 self._doubts[text] += group.rows.size

@@ -44,9 +44,11 @@ def doubts(contract: Contract) -> Iterator[str]:
 
 
 def _is_used(contract: Contract, term: Term) -> bool:
-    riders = [rider for rider in contract.bases if rider in (term.riders or RIDERS)]
     if term.name == "reduction":
-        return len(riders) > 1 and any(RIDERS[rider].withdraws for rider in riders)
+        return len(contract.bases) > 1 and any(RIDERS[x].withdraws for x in contract.bases)
+    if not (term.bases or term.riders):
+        return True
+    riders = [rider for rider in contract.bases if rider in (term.riders or RIDERS)]
     if term.bases:
         own = term.name in RIDER_TERMS
         return any(
@@ -54,7 +56,7 @@ def _is_used(contract: Contract, term: Term) -> bool:
             and (own or f"{rider}_{term.name}" not in contract.settings)
             for rider in riders
         )
-    return bool(riders) or not term.riders
+    return bool(riders)
 
 
 def _is_spare(contract: Contract, term: Term) -> bool:

@@ -73,12 +73,16 @@ def exits(
     return rates.exits(np.minimum(rates.lapsing, rates.surviving))
 
 
-def as_valued(contract: Contract, life: Life) -> tuple[Contract, Life]:
-    """The contract with its term on its date, and the lives as its terms adjust them."""
-    contract = contract.with_term_on_its_date()
+def caution_if_lives_end_early(contract: Contract, life: Life) -> None:
     if np.isinf(contract.term).any():
         for each in filter(None, (life, contract["joint_mortality"])):
             each.caution_for_life()
+
+
+def as_valued(contract: Contract, life: Life) -> tuple[Contract, Life]:
+    """The contract with its term on its date, and the lives as its terms adjust them."""
+    contract = contract.with_term_on_its_date()
+    caution_if_lives_end_early(contract, life)
     if not (fractional := contract["fractional"]):
         return contract, life
     if second := contract["joint_mortality"]:
