@@ -128,7 +128,7 @@ def test_the_risk_template_is_reported_for_its_rider(report):
 
 @pytest.mark.parametrize(
     ("entries", "message"),
-    [({"FormatVersion": 2}, "FormatVersion is 2"), ({"Interest": None}, "Interest is blank")],
+    [({"FormatVersion": 3}, "FormatVersion is 3"), ({"Interest": None}, "Interest is blank")],
 )
 def test_a_template_that_cannot_be_trusted_is_refused(report, entries, message):
     with pytest.raises(xlva.InputError, match=message):

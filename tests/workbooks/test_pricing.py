@@ -14,7 +14,7 @@ from xlva.workbooks import build, headline
 
 RIDERS = {"GMDB": VA_GMDB, "GMAB": VA_GMAB}
 MARKETS = {
-    "Fair": "model=MMM; eta=5%; y0=20; rate=5%",
+    "Benchmark": "model=MMM; eta=5%; y0=20; rate=5%",
     "Risk-neutral": "model=MMM; eta=5%; y0=20; rate=5%; pricing=risk_neutral",
     "Black-Scholes": f"model=BS; vol={20**-0.5}; rate=5%",
 }
@@ -23,7 +23,7 @@ AS_SUPPLIED = {
     "premium": 100_000,
     "age": 65,
     "term": 20,
-    "market": MARKETS["Fair"],
+    "market": MARKETS["Benchmark"],
     "mortality": 2581,
     "rollup": 0.025,
     "fee": 0.01,

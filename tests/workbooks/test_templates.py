@@ -59,7 +59,7 @@ def test_an_unknown_template_suggests_the_nearest():
 
 def test_the_format_version_is_named_and_on_the_first_sheet(book):
     ((sheet, address),) = book.defined_names["FormatVersion"].destinations
-    assert (sheet, book[sheet][address].value) == (book.sheetnames[0], 1)
+    assert (sheet, book[sheet][address].value) == (book.sheetnames[0], 2)
 
 
 def test_formulas_keep_to_known_functions_and_names_and_to_excels_limits(book):

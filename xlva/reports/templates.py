@@ -44,9 +44,9 @@ class FilledIn:
         with warnings.catch_warnings(action="ignore"):
             self._book = load_workbook(io.BytesIO(calculated), read_only=True, data_only=True)
         self._sheets: dict[str, Rows] = {}
-        if (version := self.cell("FormatVersion")) != FORMAT_VERSION:
+        if (version := self.cell("FormatVersion")) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"Its FormatVersion is {short_repr(version)}, but this xlva reads "
+                f"Its FormatVersion is {short_repr(version)}, but this xlva reads 1 to "
                 f"{FORMAT_VERSION}. Upgrade xlva, or copy the inputs into a new template."
             )
         kinds = [kind for name, kind in _MARKS.items() if name in self._book.defined_names]

@@ -1,5 +1,6 @@
 """The inputs of the models template, and the markets and bases that it compares."""
 
+from dataclasses import replace
 from typing import Any
 
 from xlva.contracts import PERIOD
@@ -12,7 +13,7 @@ from xlva.workbooks.toolkit.styles import PERCENT
 
 # The name of each market's cell or range.
 MARKETS = {
-    "MMM, fair": MODELS["Fair"][0],
+    "MMM, fair": MODELS["Benchmark"][0],
     "MMM, risk-neutral": MODELS["Risk-neutral"][0],
     "Black-Scholes": MODELS["Black-Scholes"][0],
     "Hull-White rates": "HullWhiteMarket",
@@ -47,7 +48,7 @@ INPUTS = {
               "Between ratchets or resets, from issue", unit="years", required=True),
     ),
     "Market": (
-        *MARKET,
+        *(replace(entry, unused_if="") for entry in MARKET),
         Input("Drift", "Real-world drift", 0.08, Number(RATE),
               "The index's return, for the actuarial premium", **A_YEAR, required=True),
     ),

@@ -15,7 +15,7 @@ from xlva.workbooks.toolkit.styles import MONEY, NAVY, ORANGE, PERCENT, TEAL
 RIDERS = ("GMDB", "GMAB")
 # Each model, with the name of its market's cell and its colour in charts.
 MODELS = {
-    "Fair": ("FairMarket", NAVY),
+    "Benchmark": ("FairMarket", NAVY),
     "Risk-neutral": ("RiskNeutralMarket", TEAL),
     "Black-Scholes": ("BlackScholesMarket", ORANGE),
 }
@@ -61,17 +61,20 @@ CONTRACT = (
     Input("PaymentFrequency", "Frequency", "yearly", _FREQUENCY,
           "Claims are paid at the end of each such step"),
 )
-MODEL_INPUT = Input("Model", "Model", "Fair", MODEL,
-                    "Fair and Risk-neutral: the minimal market model", required=True)
+MODEL_INPUT = Input("Model", "Model", "Benchmark", MODEL,
+                    "Benchmark is the MMM's fair, real-world price", required=True)
+_BLACK_SCHOLES = 'Model="Black-Scholes"'
 MARKET = (
     Input("Interest", "Interest", 0.05, Number(RATE, or_text="pairs such as 1:3% 10:4%"),
           "Continuous; or zero rates, as 1:3% 10:4%", **A_YEAR, required=True),
     Input("NetGrowth", "Net growth, eta", 0.05, Number(ETA),
-          "Of the discounted index", **A_YEAR, required=True),
+          "Of the discounted index", **A_YEAR, required=True, unused_if=_BLACK_SCHOLES),
     Input("NormalisedIndex", "Normalised index, y0", 20, Number(Y0),
-          "Volatility today is 1/sqrt(y0)", required=True),
+          "Volatility today is 1/sqrt(y0)", required=True,
+          unused_if=f"AND({_BLACK_SCHOLES}, ABS(Volatility-1/SQRT(NormalisedIndex))>1E-12)"),
     Input("Volatility", "Volatility", Formula("=1/SQRT(NormalisedIndex)"), Number(VOLATILITY),
-          "For Black-Scholes; follows y0 until typed over", **A_YEAR, required=True),
+          "For Black-Scholes; follows y0 until typed over", **A_YEAR, required=True,
+          unused_if=f"NOT({_BLACK_SCHOLES})"),
 )
 IN_FORCE = (
     Input("Elapsed", "Time since issue", None, Number(YEARS),

@@ -16,7 +16,7 @@ from xlva.workbooks.toolkit.names import check_name
 from xlva.workbooks.toolkit.styles import GENERAL, Style, aligned, named_styles
 
 # Rises when a name, sheet or table of a released template moves or changes its meaning.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Heights are in points, and widths in digits of the default font.
 ROW_HEIGHT = 15

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Protocol
 
+from openpyxl.formatting.rule import FormulaRule
+from openpyxl.styles import Font
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from xlva.errors import Limits
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Content, Sheet
-from xlva.workbooks.toolkit.styles import GENERAL, Style
+from xlva.workbooks.toolkit.styles import FADED, FADED_FILL, GENERAL, Style, solid
 
 
 class Rule(Protocol):
@@ -79,6 +81,8 @@ class Input:
     unit: str = ""
     number_format: str = GENERAL
     required: bool = False
+    # The condition, in formula form, under which the input has no effect and is greyed out.
+    unused_if: str = ""
 
 
 def add_inputs(sheet: Sheet, at: Area, heading: str, inputs: Sequence[Input]) -> Area:
@@ -88,7 +92,14 @@ def add_inputs(sheet: Sheet, at: Area, heading: str, inputs: Sequence[Input]) ->
         add_input(sheet, at.cell(down), entry)
         sheet.put(at.cell(down, 2), entry.unit or None, Style.UNIT)
         sheet.put(at.cell(down, 3), entry.note, Style.NOTE)
+        grey_out(sheet, at.cell(down).sized(1, 4), entry.unused_if)
     return at.sized(len(inputs) + 1, 4)
+
+
+def grey_out(sheet: Sheet, area: Area, condition: str) -> None:
+    if condition:
+        rule = FormulaRule([condition], font=Font(color=f"FF{FADED}"), fill=solid(FADED_FILL))
+        sheet.worksheet.conditional_formatting.add(area.address, rule)
 
 
 def add_input(sheet: Sheet, at: Area, entry: Input) -> None:
