@@ -8,12 +8,13 @@ _INTRODUCTION = """\
 
 <!-- Generated from the table of terms by `python -m xlva.cli.rebuild`. -->
 
-Each term has one name: as a setting, as an option of `VA_GMDB`, as a column of a policy file, and
-as an argument of `xlva.Contract`. [Contracts](contracts.md) shows how they fit together.
+These terms describe a contract. Each has the same name in `VA_PRICE`, in the options of `VA_GMDB`,
+in a policy file and in `xlva.Contract`. [Contracts](contracts.md) shows how they fit together, and
+explains the [kinds of base](contracts.md#kinds-of-base) that a rider may have.
 """
 _ABOUT_BASES = (
-    "A plain name serves each rider to which it can apply. `gmdb_rollup`, `gmab_base` and so on "
-    "serve one rider, and win."
+    "A term such as `rollup` applies to every rider whose base can use it. With a rider's prefix, "
+    "as in `gmdb_rollup`, it applies to that rider alone and overrides the plain term."
 )
 
 
