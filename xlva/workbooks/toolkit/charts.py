@@ -64,9 +64,9 @@ class Chart:
 
 def add_chart(sheet: Sheet, over: Area, chart: Chart) -> None:
     drawn = ScatterChart(scatterStyle="lineMarker", varyColors=False)
-    drawn.series = [_series(line) for line in chart.lines]
-    _set_axis(drawn.x_axis, chart.x, "b")
-    _place(sheet, over, drawn, chart.title, chart.y)
+    drawn.series = [line_series(line) for line in chart.lines]
+    set_axis(drawn.x_axis, chart.x, "b")
+    place_chart(sheet, over, drawn, chart.title, chart.y)
 
 
 def add_bars(sheet: Sheet, over: Area, title: str, y: Axis, table: Area) -> None:
@@ -81,19 +81,21 @@ def add_bars(sheet: Sheet, over: Area, title: str, y: Axis, table: Area) -> None
         drawn.series.append(series)
     groups = drawn.x_axis
     groups.delete, groups.axPos, groups.tickLblPos = False, "b", "low"
-    groups.txPr, groups.spPr = _small_print(), _outline(GREY)
+    groups.txPr, groups.spPr = _small_print(), outline(GREY)
     groups.txPr.bodyPr.rot = 0  # Long names wrap, where they would slant.
-    _place(sheet, over, drawn, title, y)
+    place_chart(sheet, over, drawn, title, y)
 
 
-def _place(sheet: Sheet, over: Area, drawn: ScatterChart | BarChart, title: str, y: Axis) -> None:
+def place_chart(
+    sheet: Sheet, over: Area, drawn: ScatterChart | BarChart, title: str, y: Axis
+) -> None:
     drawn.title = _title(title, _lettering(NAVY, 11, bold=True))
-    _set_axis(drawn.y_axis, y, "l")
+    set_axis(drawn.y_axis, y, "l")
     drawn.x_axis.majorGridlines = None
-    drawn.y_axis.majorGridlines = ChartLines(_outline(RULE))
+    drawn.y_axis.majorGridlines = ChartLines(outline(RULE))
     drawn.legend.position, drawn.legend.overlay, drawn.legend.txPr = "b", False, _small_print()
     drawn.roundedCorners = False
-    drawn.graphical_properties = _outline(RULE)
+    drawn.graphical_properties = outline(RULE)
     drawn.graphical_properties.solidFill = WHITE
     # Tied to cells at both corners, it fits whatever a host makes of the column widths.
     drawn.anchor = TwoCellAnchor(
@@ -103,25 +105,25 @@ def _place(sheet: Sheet, over: Area, drawn: ScatterChart | BarChart, title: str,
     sheet.worksheet.add_chart(drawn)
 
 
-def _series(line: Line) -> Series:
+def line_series(line: Line) -> Series:
     series = Series(str(line.y), str(line.x), title=line.label)
-    series.graphicalProperties = _outline(line.colour, 1.25 if line.dashed else 2)
+    series.graphicalProperties = outline(line.colour, 1.25 if line.dashed else 2)
     series.graphicalProperties.ln.prstDash = "dash" if line.dashed else "solid"
     series.marker.symbol, series.smooth = "none", False
     return series
 
 
-def _set_axis(drawn: NumericAxis, axis: Axis, side: str) -> None:
+def set_axis(drawn: NumericAxis, axis: Axis, side: str) -> None:
     drawn.title = _title(axis.title, _lettering(GREY, 9))
     # Left unsaid, Excel takes an axis to be deleted.
     drawn.delete, drawn.axPos, drawn.crosses = False, side, "min"
     drawn.numFmt = NumFmt(axis.number_format, sourceLinked=False)
     drawn.scaling.min, drawn.scaling.max = axis.span or (None, None)
     drawn.scaling.logBase = 10 if axis.logarithmic else None
-    drawn.tickLblPos, drawn.txPr, drawn.spPr = "low", _small_print(), _outline(RULE)
+    drawn.tickLblPos, drawn.txPr, drawn.spPr = "low", _small_print(), outline(RULE)
 
 
-def _outline(colour: str, points: float = 0.75) -> GraphicalProperties:
+def outline(colour: str, points: float = 0.75) -> GraphicalProperties:
     return GraphicalProperties(ln=LineProperties(solidFill=colour, w=int(points * _EMU_A_POINT)))
 
 
