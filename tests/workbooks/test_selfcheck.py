@@ -8,6 +8,7 @@ import pytest
 
 from xlva.hosts.headless import calculate
 from xlva.udfs.declaration import FUNCTIONS, Argument, CellFunction
+from xlva.udfs.topics import TOPICS, Topic
 from xlva.workbooks import build
 
 
@@ -78,5 +79,6 @@ def test_a_new_function_joins_from_its_declaration(monkeypatch):
     """
     arguments = tuple(Argument(name, "Help.", False, False) for name in "abcde")
     monkeypatch.setitem(FUNCTIONS, "VA_SHAPES", CellFunction("VA_SHAPES", shapes, arguments))
+    monkeypatch.setattr("xlva.udfs.topics.TOPICS", (*TOPICS, Topic("New", "New.", "VA_SHAPES")))
     result, verdicts = outcome(filled_in())
     assert (result, verdicts["VA_SHAPES"]) == ("PASS", "ok")

@@ -1,25 +1,76 @@
-"""The function reference page, from the declarations."""
+"""The function reference, from the declarations. It explains each argument only once."""
 
+from collections import Counter
 from typing import Any
 
-from xlva.udfs.declaration import FUNCTIONS, CellFunction
+from xlva.udfs.declaration import CellFunction
+from xlva.udfs.topics import Topic, topics
+
+SHARED_TITLE = "Shared arguments"
+SHARED_SUMMARY = "These mean the same in every function, unless its own entry says otherwise."
+
+# An argument is shared if this many functions, and at least half of those that have it, agree.
+_FEWEST_SHARING = 4
+# Help that is no longer than this is quicker to read again than to look up.
+_SHORT_HELP = 60
 
 _INTRODUCTION = """\
 # Functions
 
 <!-- Generated from the declarations by `python -m xlva.cli.rebuild`. -->
 
-Each is a cell function, and a plain callable in `xlva.udfs`. Numeric arguments broadcast: a column
-of ages and a row of terms spill a grid. An optional argument, in brackets, takes its default when
-it is omitted, blank, `""` or 0. Bad input is `#VALUE!`, and `VA_CHECK` gives the reason.
-[Inputs](inputs.md) lists the settings, options and outputs.
+Each function works in a cell, and in Python from `xlva.udfs`. Start with [VA_PRICE](#va_price),
+which values any contract.
+"""
+_CONVENTIONS = """\
+An argument in brackets is optional, and takes its default when it is omitted, blank, `""` or 0. A
+numeric argument may be a range: a column of ages and a row of terms give a grid of results. Bad
+input gives `#VALUE!`, and [VA_CHECK](#va_check) says why. [Inputs](inputs.md) lists the settings,
+options and outputs.
 """
 
 
+def shared_arguments() -> dict[str, str]:
+    """The help of the arguments that many functions have in common, by name."""
+    arguments = [argument for function in _in_order() for argument in function.arguments]
+    uses = Counter(argument.name for argument in arguments)
+    meanings = Counter((argument.name, argument.help) for argument in arguments)
+    return {
+        name: meaning
+        for (name, meaning), count in meanings.items()
+        if count >= max(_FEWEST_SHARING, uses[name] / 2)
+    }
+
+
+def own_arguments() -> dict[str, dict[str, str]]:
+    """For each function, the help of its arguments that are not shared.
+
+    Where an earlier function has the same help, the entry points to that function.
+    """
+    shared = shared_arguments()
+    first_users: dict[tuple[str, str], str] = {}
+    entries = {}
+    for function in _in_order():
+        names_by_help: dict[str, list[str]] = {}
+        for argument in function.arguments:
+            if shared.get(argument.name) != argument.help:
+                first = first_users.setdefault((argument.name, argument.help), function.name)
+                in_full = first == function.name or len(argument.help) <= _SHORT_HELP
+                meaning = argument.help if in_full else f"As for {first}."
+                names_by_help.setdefault(meaning, []).append(argument.name)
+        entries[function.name] = {", ".join(names): text for text, names in names_by_help.items()}
+    return entries
+
+
 def reference_page() -> str:
-    index = " · ".join(f"[{name}](#{name.lower()})" for name in sorted(FUNCTIONS))
-    sections = (_section(FUNCTIONS[name]) for name in sorted(FUNCTIONS))
-    return "\n".join([_INTRODUCTION, f"{index}\n", *sections])
+    own = own_arguments()
+    index = ["| Topic | Functions |", "|---|---|", *map(_index_row, topics())]
+    blocks = [_INTRODUCTION, "\n".join(index), _CONVENTIONS]
+    blocks += [f"## {SHARED_TITLE}", SHARED_SUMMARY, _argument_table(shared_arguments())]
+    for topic in topics():
+        blocks += [f"## {topic.title}", topic.summary]
+        blocks += [_section(function, own[function.name]) for function in topic.functions]
+    return "\n\n".join(block.rstrip() for block in blocks) + "\n"
 
 
 def literal(value: Any) -> str:
@@ -33,13 +84,26 @@ def literal(value: Any) -> str:
     return '"' + value.replace('"', '""') + '"' if isinstance(value, str) else f"{value:.12g}"
 
 
-def _section(function: CellFunction) -> str:
-    blocks = [f"## {function.name}", f"`{function.usage}`", function.summary, *function.details]
-    if function.arguments:
-        rows = (f"| `{argument.name}` | {argument.help} |" for argument in function.arguments)
-        blocks.append("\n".join(["| Argument | Meaning |", "|---|---|", *rows]))
+def _in_order() -> list[CellFunction]:
+    return [function for topic in topics() for function in topic.functions]
+
+
+def _index_row(topic: Topic) -> str:
+    links = ", ".join(f"[{each.name}](#{each.name.lower()})" for each in topic.functions)
+    return f"| [{topic.title}](#{topic.title.lower().replace(' ', '-')}) | {links} |"
+
+
+def _argument_table(arguments: dict[str, str]) -> str:
+    rows = (f"| `{names.replace(', ', '`, `')}` | {text} |" for names, text in arguments.items())
+    return "\n".join(["| Argument | Meaning |", "|---|---|", *rows])
+
+
+def _section(function: CellFunction, arguments: dict[str, str]) -> str:
+    blocks = [f"### {function.name}", f"`{function.usage}`", function.summary, *function.details]
+    if arguments:
+        blocks.append(_argument_table(arguments))
     example = function.example
     call = f"={function.name}({', '.join(map(literal, example.arguments))})"
     cut_short = "..." if example.tolerance else ""
     blocks.append(f"```\n{call}\n→ {literal(example.expected)}{cut_short}\n```")
-    return "\n\n".join(blocks) + "\n"
+    return "\n\n".join(blocks)
