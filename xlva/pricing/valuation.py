@@ -175,6 +175,18 @@ class Valuation:
         discount = engine.market.discount_factor(present["time"])
         return self._table(present | {x: present[x] / discount for x in LEGS if x in present})
 
+    @property
+    def fan(self) -> "pd.DataFrame":
+        """Real-world percentiles of the account and the base, for a policy that stays in force.
+
+        There is a row for today, for each anniversary and for the term. The base is the greatest
+        of those of the riders that are still running, each times its level.
+        """
+        import pandas as pd
+
+        age, found = self._one("fan").contract.age, self._projection("fan").fan()
+        return pd.DataFrame({"time": found["time"], "age": age + found["time"]} | found)
+
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Values:

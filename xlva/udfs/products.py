@@ -24,8 +24,8 @@ def VA_PRICE(
     output: Annotated[
         Cells,
         "guarantee (default), a rider such as gmdb, fees, charges, net, fair_fee, "
-        "fair_benefit_fee, withdrawals, premiums, error, all, cashflows, expected_cashflows, or "
-        "another output of VA_GMDB.",
+        "fair_benefit_fee, withdrawals, premiums, error, all, cashflows, expected_cashflows, fan, "
+        "or another output of VA_GMDB.",
     ] = None,
     vary: Annotated[Cells, 'A setting of the contract or the market, or "mortality".'] = None,
     values: Annotated[Cells, "A range of values for it. There is a result for each."] = None,

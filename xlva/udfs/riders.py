@@ -22,7 +22,7 @@ from xlva.udfs.arguments import (
 from xlva.udfs.declaration import Result, cell_function
 from xlva.udfs.results import figures, one_contract, spill, table
 
-TABLES = ("all", "cashflows", "expected_cashflows")
+TABLES = ("all", "cashflows", "expected_cashflows", "fan")
 _FIGURES = (*OUTPUTS, "fair_benefit_fee", "withdrawals", "premiums", *RIDERS)
 
 

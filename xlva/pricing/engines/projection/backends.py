@@ -38,11 +38,12 @@ def run(
         workspace = _aligned_zeros(record, min(len(schedule[0]), _TOGETHER))
         compiled[loop](workspace, *map(np.asarray, schedule), blocks, last)
         return
-    paths = SimpleNamespace(
-        **{name: np.zeros(shape) for name, shape in _path_arrays(width).items()}
-    )
     with np.errstate(all="ignore"):  # A figure that overflows is refused later.
-        loop([paths], *schedule, blocks, last)
+        loop([numpy_paths(width)], *schedule, blocks, last)
+
+
+def numpy_paths(width: int) -> SimpleNamespace:
+    return SimpleNamespace(**{name: np.zeros(x) for name, x in _path_arrays(width).items()})
 
 
 def _path_arrays(width: int) -> dict[str, tuple[int, ...]]:

@@ -13,6 +13,7 @@ from xlva.errors import InputError
 from xlva.markets import Market
 from xlva.numerics.arrays import Array, floats
 from xlva.pricing.engines.engine import ROUNDING_ERROR, Engine, Scope, check_finite, check_runs
+from xlva.pricing.engines.projection.fan import fan
 from xlva.pricing.engines.projection.legs import account_share, balanced, legs, with_guarantees_of
 from xlva.pricing.engines.projection.runs import Run, means, pieces
 from xlva.pricing.engines.projection.scenarios import years_since_step
@@ -114,6 +115,10 @@ class Projection(Engine):
         ]
         totals = adjusted_totals(by_market, self._column.account_today)[0]
         return self.expected_cashflows() | self._by_step(totals)
+
+    def fan(self) -> dict[str, Array]:
+        run, draws = self._run_of_one
+        return fan(run, self.market, draws)
 
     def _by_step(self, totals: Array) -> dict[str, Array]:
         """The legs, where a step that only locks in joins the next."""
