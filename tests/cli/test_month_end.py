@@ -1,13 +1,15 @@
-"""A sample file, a curve from a file, and results as a workbook."""
+"""The sample files, a curve from a file, and results as a workbook."""
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import xlva
 from tests.workbooks.report_files import line, sheets
 from xlva.cli import main
+from xlva.workbooks.calibration.samples import ETA
 
 LAW = "law=Gompertz; m=86; b=10"
 
@@ -21,6 +23,27 @@ def sample(tmp_path, monkeypatch):
 def test_the_sample_is_the_example_and_replaces_nothing(root):
     assert Path("policies.csv").read_text() == (root / "workbooks" / "policies.csv").read_text()
     assert main(["sample"]) == 2
+
+
+def test_the_next_month_is_the_same_book_after_a_fall_of_4_per_cent():
+    assert main(["sample", "next-month"]) == 0
+    before, after = (pd.read_csv(x, index_col="id") for x in ("policies.csv", "next-month.csv"))
+    assert after.index.difference(before.index).tolist() == [13]
+    after = after.loc[before.index]
+    for clock, direction in {"age": 1, "elapsed": 1, "term": -1}.items():
+        assert list(after[clock] - before[clock]) == pytest.approx([direction / 12] * 12, abs=1e-4)
+    fee, rollup = (before[x].str.rstrip("%").astype(float) / 100 for x in ("fee", "rollup"))
+    assert abs(after.account - 0.96 * before.account * np.exp(-fee / 12)).max() <= 0.5
+    assert abs(after.base - before.base * np.exp(rollup / 12)).max() <= 0.5
+    unchanged = ["sex", "premium", "gmdb", "gmab", "rollup", "fee", "lapse"]
+    pd.testing.assert_frame_equal(after[unchanged], before[unchanged])
+
+
+def test_the_history_gives_back_the_model_that_made_it():
+    assert main(["sample", "history", "-o", "index.csv"]) == 0
+    fit = xlva.fit_mmm("index.csv", method="likelihood")
+    assert fit.status == "OK"
+    assert abs(fit["eta"] - ETA) < 3 * fit["eta_error"]
 
 
 def test_a_curve_file_and_results_as_a_workbook():

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from xlva import __version__
 from xlva.cautions import Caution
-from xlva.cli import backtests, books, hosts, markets, portfolios, reports, tables, tails
+from xlva.cli import backtests, books, hosts, markets, portfolios, reports, samples, tables, tails
 from xlva.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -33,7 +33,7 @@ def parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
-    for group in (books, portfolios, reports, tails, markets, tables, backtests, hosts):
+    for group in (books, samples, portfolios, reports, tails, markets, tables, backtests, hosts):
         group.add_commands(command)
     return top
 

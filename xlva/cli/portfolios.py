@@ -1,10 +1,9 @@
-"""The commands that value a file of policies, and that write a sample one."""
+"""The command that values a file of policies."""
 
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,13 +15,12 @@ from xlva.cli.markets import MARKET_HELP, with_curve_read
 from xlva.cli.options import AddCommand, add_output, add_progress
 from xlva.cli.tables import add_choices, choosing
 from xlva.errors import InputError, short_repr
-from xlva.hosts.files import check_output, write_whole
+from xlva.hosts.files import check_output
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 HAS_REJECTED_ROWS = 1
-_SAMPLE = "policies.csv"
 _MOST_LISTED = 15
 _ROWS_AT_ONCE = 20_000
 
@@ -46,18 +44,6 @@ def add_commands(command: AddCommand) -> None:
     add_progress(price)
     add_choices(price)
     price.set_defaults(run=_price)
-
-    sample = command("sample", "write a small file of made-up policies, to try the commands on")
-    add_output(sample, _SAMPLE)
-    sample.set_defaults(run=_sample)
-
-
-def _sample(options: Namespace) -> None:
-    path = options.output or Path(_SAMPLE)
-    check_output(path, ".csv", may_replace=options.force)
-    policies = files(__package__).joinpath("sample_policies.csv").read_bytes()
-    write_whole(path, policies, overwrite=options.force)
-    print(f"Wrote {path}")
 
 
 def _price(options: Namespace) -> int:
