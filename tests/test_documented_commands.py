@@ -27,10 +27,10 @@ def examples(page):
             yield commands, shown.splitlines()
 
 
-def words_and_numbers(line):
+def words_and_numbers(line, read_number=float):
     """Numbers are compared as such, since their last digits may differ between processors."""
     parts = re.split(r"(\d(?:,?\d)*(?:\.\d+)?)", " ".join(line.split()))
-    return [float(x.replace(",", "")) if i % 2 else x for i, x in enumerate(parts)]
+    return [read_number(x.replace(",", "")) if i % 2 else x for i, x in enumerate(parts)]
 
 
 @pytest.mark.slow
@@ -43,7 +43,8 @@ def test_the_commands_of_a_page_run_in_order(name, tmp_path, monkeypatch, capsys
         printed = "\n".join(capsys.readouterr())
         lines = [words_and_numbers(line) for line in printed.splitlines()]
         for line in shown:
-            assert pytest.approx(words_and_numbers(line), rel=1e-4) in lines, (line, printed)
+            expected = words_and_numbers(line, lambda x: pytest.approx(float(x), rel=1e-4))
+            assert expected in lines, (line, printed)
 
 
 def test_no_command_needs_one_shell():

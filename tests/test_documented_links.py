@@ -28,4 +28,5 @@ def test_every_relative_link_resolves(root):
         for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose(page))
     ]
     assert len(links) > 100
-    assert [f"{page.name}: {link}" for page, link in links if not resolves(page, link)] == []
+    broken = [f"{page.name}: {link}" for page, link in links if not resolves(page, link)]
+    assert not broken, "\n".join(broken)
