@@ -1,4 +1,4 @@
-"""The risk template: one contract's Greeks, stresses and hedge."""
+"""The risk template: one contract's stresses, Greeks and hedge."""
 
 from xlva.workbooks.risk import front, stresses, workings
 from xlva.workbooks.sheets.functions import add_functions_sheet
@@ -8,9 +8,9 @@ from xlva.workbooks.toolkit.book import Book
 
 def fill(book: Book) -> None:
     first = front.add_sheet(book)
-    second, changes, own = stresses.add_sheet(book)
+    second, own = stresses.add_sheet(book)
     table_checks = add_mortality_sheet(book)
     add_functions_sheet(book)
-    verdict = workings.add_sheet(book, table_checks, own)
-    stresses.finish(second, verdict)
+    verdict, ranked, changes = workings.add_sheet(book, table_checks, own)
+    stresses.finish(second, ranked)
     front.finish(first, verdict, changes)

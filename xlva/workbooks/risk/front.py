@@ -1,34 +1,24 @@
-"""The first sheet: inputs, with the Greeks and the hedge beside them and the stresses below."""
+"""The first sheet: the inputs with the tornado beside them, and the hedge and the Greeks below."""
 
 from xlva.risk.greeks import UNITS
-from xlva.risk.hedging.hedge import LIVES
+from xlva.workbooks.risk.calls import (
+    ARGUMENTS,
+    BASES,
+    FIGURES,
+    HEDGE_ARGUMENTS,
+    HEDGE_INPUTS,
+    INPUTS,
+    LOSSES,
+)
 from xlva.workbooks.sheets import policy
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
-from xlva.workbooks.toolkit.charts import AMOUNTS, Axis, add_bars
+from xlva.workbooks.toolkit.charts import AMOUNTS, Axis, add_tornado
 from xlva.workbooks.toolkit.checks import add_banner
-from xlva.workbooks.toolkit.inputs import Choice, Input, Number, add_inputs
+from xlva.workbooks.toolkit.inputs import add_inputs
 from xlva.workbooks.toolkit.pages import set_pages
 from xlva.workbooks.toolkit.styles import MONEY, Style
 from xlva.workbooks.toolkit.tables import Column, Row, add_table
-
-# fmt: off
-INPUTS = policy.INPUTS | {
-    "Contract": (
-        Input("Rider", "Rider", "GMDB", policy.RIDER,
-              "Guarantee on death, or at maturity", required=True),
-        *policy.CONTRACT,
-    ),
-    "Hedge": (
-        Input("Lives", "Lives", 1000, Number(LIVES),
-              "Like and independent; a whole number", number_format="#,##0", required=True),
-        Input("Claim", "Claim", "guarantee", Choice(("guarantee", "benefit")),
-              "The part above the account, or the whole benefit", required=True),
-    ),
-}
-# fmt: on
-ARGUMENTS = f"Rider, {policy.arguments()}"
-HEDGE_ARGUMENTS = f"Rider, {policy.arguments(lapse='Lives', options='HedgeOptions')}"
 
 _GREEK_FORMATS = {"delta": "0.0000", "gamma": "0.000E+00"}
 _HEDGE = {
@@ -38,47 +28,42 @@ _HEDGE = {
     "risk": ("Risk left", "Standard deviation of later costs"),
     "superhedge": ("Superhedge", "Meets the claim whoever dies"),
 }
-_NOTE = (
-    "Under the minimal market model, volatility is 1/sqrt(y0), and y0 follows the index. More "
-    "volatility also cheapens the fair bond, so vega can be negative. The hedge is in continuous "
-    "time with no lapses, so its value per life differs from the cost above."
+_HEDGE_NOTE = (
+    "The hedge is in continuous time and has no lapses, so its value for each life differs from "
+    "the cost of the guarantee above."
 )
+_GREEKS_NOTE = (
+    "Under the minimal market model, volatility is 1/sqrt(y0), and y0 follows the index. More "
+    "volatility also cheapens a long bond, so vega can be negative."
+)
+_CHANGE = Axis("Change in cost: a loss to the insurer is to the right", AMOUNTS)
 
 
 def add_sheet(book: Book) -> Sheet:
-    sheet = book.add_sheet(
+    return book.add_sheet(
         "Risk",
-        "Greeks, stresses and the hedge",
-        "What moves the cost of one contract's guarantee, and how to hedge a group of them. "
-        "Change the yellow cells.",
-        widths=(21, 23, 8, 39, 2.5, 25, 17, 34),
+        "Stresses, Greeks and the hedge",
+        "What moves the cost of one contract. The net cost is the guarantee less fees and "
+        "surrender charges. Change the yellow cells.",
+        widths=(21, 23, 8, 39, 2.5, 32, 16, 16, 16),
     )
-    at = sheet.at("B6")
-    for heading, inputs in INPUTS.items():
-        at = add_inputs(sheet, at, heading, inputs).below()
-    values = _add_values(sheet, sheet.at("G6"))
-    greeks = _add_greeks(sheet, values.below(), cost=values.cell(0, 1))
-    hedge = _add_hedge(sheet, greeks.below())
-    sheet.put_paragraph(hedge.below().sized(3, 3), _NOTE, Style.SUBTITLE, lines=1)
-    return sheet
 
 
 def finish(sheet: Sheet, verdict: Formula, changes: Area) -> None:
-    """Add what rests on the other sheets."""
-    sheet.book.define("Check", add_banner(sheet, sheet.at("B4:I4"), verdict))
-    place = sheet.at("B35:I52")
-    add_bars(
-        sheet,
-        place,
-        "Change under each stress, worst first",
-        Axis("Above 0 is a loss", AMOUNTS),
-        changes,
-    )
-    set_pages(sheet, place)
-
-
-def _columns(heading: str, note: str) -> list[Column]:
-    return [Column(heading), Column(None, MONEY), Column(note, style=Style.NOTE)]
+    """`changes` are the ranked scenarios, each with its change in the `FIGURES`."""
+    sheet.book.define("Check", add_banner(sheet, sheet.at("B4:J4"), verdict))
+    left = sheet.at("B6")
+    for heading, inputs in INPUTS.items():
+        left = add_inputs(sheet, left, heading, inputs).below()
+    corner = _add_values(sheet, sheet.at("G6")).below()
+    chart = corner.sized(left.top - corner.top - 1, 4)
+    add_tornado(sheet, chart, "Stresses, ranked by their effect on the net cost", _CHANGE, changes)
+    hedge, greeks = _add_hedge(sheet, left), _add_greeks(sheet, chart.below())
+    note_row = max(hedge.bottom, greeks.bottom) + 1
+    for column, note in (("B", _HEDGE_NOTE), ("G", _GREEKS_NOTE)):
+        last = sheet.at(f"{column}{note_row}").sized(2, 4)
+        sheet.put_paragraph(last, note, Style.SUBTITLE, lines=1)
+    set_pages(sheet, last)
 
 
 def _add_values(sheet: Sheet, at: Area) -> Area:
@@ -86,29 +71,44 @@ def _add_values(sheet: Sheet, at: Area) -> Area:
         calls = (policy.call(rider, output) for rider in policy.RIDERS)
         return Formula(f"=CHOOSE({policy.RIDER.position('Rider')}, {', '.join(calls)})")
 
-    rows = [
-        Row([policy.OUTPUTS["net"], value("net"), None], style=Style.STRONG),
-        Row([policy.OUTPUTS["guarantee"], value("guarantee"), "Before fees and surrender charges"]),
+    columns = [
+        Column(Formula('=Rider&": "&Model')),
+        *(Column(heading, MONEY) for heading in FIGURES.values()),
+        Column(None, style=Style.NOTE),
     ]
-    return add_table(sheet, at, _columns("Present values", ""), rows)
+    together = (Formula(f"={name}") for name in LOSSES.values())
+    rows = [
+        Row(["Present value", *map(value, FIGURES), None], style=Style.STRONG),
+        Row(["Loss under Solvency II's stresses", *together, "Aggregated"]),
+    ]
+    body = add_table(sheet, at, columns, rows)
+    sheet.put(body.cell(0, 3), None, Style.STRONG)
+    for across, name in enumerate(BASES.values(), 1):
+        sheet.book.define(name, body.cell(0, across))
+    return body
 
 
-def _add_greeks(sheet: Sheet, at: Area, cost: Area) -> Area:
+def _add_greeks(sheet: Sheet, at: Area) -> Area:
     # A sound contract may lack a Greek, as Black-Scholes lacks eta. A bad input stays an error.
-    lacking = f'IF(ISERROR({cost}), {cost}, "none")'
+    lacking = f'IF(ISERROR({BASES["net"]}), {BASES["net"]}, "none")'
     rows = [
         Row(
-            [name, Formula(f'=IFERROR(VA_GREEKS({ARGUMENTS}, "{name}"), {lacking})'), unit],
+            [name, Formula(f'=IFERROR(VA_GREEKS({ARGUMENTS}, "{name}"), {lacking})'), unit, None],
             _GREEK_FORMATS.get(name),
         )
         for name, unit in UNITS.items()
     ]
-    return add_table(sheet, at, _columns("Greeks of the guarantee", "Unit"), rows)
+    notes = (Column(heading, style=Style.NOTE) for heading in ("Unit", None))
+    columns = [Column("Greeks of the guarantee"), Column(None, MONEY), *notes]
+    return add_table(sheet, at, columns, rows)
 
 
 def _add_hedge(sheet: Sheet, at: Area) -> Area:
-    rows = [
-        Row([label, Formula(f'=VA_HEDGE({HEDGE_ARGUMENTS}, "{output}")'), note])
-        for output, (label, note) in _HEDGE.items()
-    ]
-    return add_table(sheet, at, _columns("Hedge for the group", ""), rows)
+    """The results go on under the inputs, in the same four columns."""
+    inputs = add_inputs(sheet, at, "Hedge for a group of lives", HEDGE_INPUTS)
+    for down, (output, (label, note)) in enumerate(_HEDGE.items(), inputs.height):
+        result = Formula(f'=VA_HEDGE({HEDGE_ARGUMENTS}, "{output}")')
+        sheet.put(at.cell(down).sized(1, 3), label)
+        sheet.put(at.cell(down, 1), result, number_format=MONEY, right=True)
+        sheet.put(at.cell(down, 3), note, Style.NOTE)
+    return at.sized(inputs.height + len(_HEDGE), inputs.width)

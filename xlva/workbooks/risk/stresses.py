@@ -1,137 +1,140 @@
-"""The Stresses sheet: the built-in scenarios, and the user's own."""
+"""The Stresses sheet: every scenario in order of size, the user's own, and the aggregate."""
 
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from xlva.errors import Limits
 from xlva.markets.curve import RATE
 from xlva.risk.stress import LIMITS
-from xlva.risk.stress_sets import BUILT_IN
-from xlva.workbooks.risk.front import ARGUMENTS
+from xlva.workbooks.risk.calls import ARGUMENTS, BASES, FIGURES, LOSSES, STRESSES, Stress
 from xlva.workbooks.toolkit.areas import Area
-from xlva.workbooks.toolkit.book import Book, Content, Formula, Sheet
+from xlva.workbooks.toolkit.book import Book, Formula, Sheet
 from xlva.workbooks.toolkit.checks import add_banner
 from xlva.workbooks.toolkit.inputs import Number
 from xlva.workbooks.toolkit.pages import set_pages
-from xlva.workbooks.toolkit.styles import MONEY, PERCENT, Style
+from xlva.workbooks.toolkit.styles import MONEY, Style
 from xlva.workbooks.toolkit.tables import Column, Row, add_table
 
-# The cell of each shock, by the name of the scenario's range on the Workings sheet.
-Own = dict[str, dict[str, Area]]
+# Each of the user's scenarios, with the formula for each setting of the range that it names.
+Own = dict[Stress, dict[str, str]]
 
-_FIGURES = {"net": "Net cost", "guarantee": "Guarantee"}
-# Columns of VA_STRESS.
-_PARTS = {"change": 4, "stressed": 3, "base": 2}
-_AGGREGATES = {"market": "Market risk", "life": "Life risk", "total": "Together"}
-# The hidden column by which scenarios are ranked.
-_KEYS = "J"
+_SIGNED_MONEY = "+#,##0.00;-#,##0.00;0.00"
+_CHANGE, _BASIS_POINTS = "+0.0#%;-0.0#%;0%", '+0.0" bp";-0.0" bp";0" bp"'
+_BP = 10_000
+# Each shock's heading, format and limits, and its setting in terms of its cell.
 _SHOCKS = {
-    "equity": "Equity",
-    "vol": "Volatility",
-    "rate": "Rate",
-    "mortality": "Mortality",
-    "lapse": "Lapse",
-    "mass_lapse": "Mass lapse",
+    "equity": ("Equity", _CHANGE, LIMITS["equity"], "{}"),
+    "vol": ("Volatility", _CHANGE, LIMITS["vol"], "{}"),
+    "mortality": ("Mortality", _CHANGE, LIMITS["mortality"], "{}"),
+    "lapse": ("Lapses", _CHANGE, LIMITS["lapse"], "{}"),
+    "mass_lapse": ("Policies in force", _CHANGE, Limits(-1, 0, percent=True), "0-{}"),
+    "rate": ("Interest, in bp", _BASIS_POINTS, Limits(_BP * RATE.low, _BP * RATE.high), "{}/10000"),
 }
-_EXAMPLES = (
-    {"equity": -0.3, "vol": 0.25, "rate": -0.01, "lapse": -0.5},
-    {"equity": 0.2, "lapse": 0.5},
-    {"rate": -0.01},
+_EXAMPLES: dict[str, dict[str, float]] = {
+    "Crash": {"equity": -0.3, "vol": 0.25, "lapse": -0.5, "rate": -100},
+    "Rally": {"equity": 0.2, "lapse": 0.5},
+    "Low rates": {"rate": -100},
+}
+_AGGREGATES = {"market": "Market risk", "life": "Life risk", "total": "Total, after correlations"}
+_LONGEST_NAME = 30
+_RANKED_ROW = 7
+_OWN_NOTE = (
+    "The shocks in a row strike together. Every percentage on this sheet is a relative change, so "
+    "-25% is a fall by a quarter. A fall in the policies in force is a mass lapse. Interest moves "
+    "in basis points, which are added to all zero rates."
 )
-_NOTES = (
-    "Your shocks are changes, and strike together: -25% is a fall by a quarter. Rate is added to "
-    "all zero rates. Mass lapse is the share of policies that surrender at once.",
-    "The first five scenarios are those of Krayzler, Zagst and Brunner (ICA 2014). Solvency II is "
-    "Delegated Regulation (EU) 2015/35 as at 31 December 2024: rates by maturity, equity -39% with "
-    "no symmetric adjustment, mortality +15%, longevity -20%, lapse +50% and -50%, mass lapse "
-    "of 40%, and a catastrophe of 0.15% more deaths in a year.",
-    "The aggregate takes Solvency II's losses together by the standard correlations. It is the "
-    "guarantees' part alone, with no assets, expenses or tax, and so not a capital requirement.",
+_SOLVENCY_NOTE = (
+    "Solvency II is Delegated Regulation (EU) 2015/35 as at 31 December 2024. Its changes in "
+    "interest rates vary by term, from +70% and -75% at one year to +20% and -20% at 90. Its "
+    "catastrophe is 1.5 more deaths per 1,000 lives in the next year. The aggregate covers the "
+    "guarantees alone, with no assets, expenses or tax, so it is not a capital requirement."
 )
 
 
-def add_sheet(book: Book) -> tuple[Sheet, Area, Own]:
-    """Gives the sheet, the scenarios' names with their changes, and the user's shocks."""
+def add_sheet(book: Book) -> tuple[Sheet, Own]:
+    """All but the ranked table, for which it leaves room."""
     sheet = book.add_sheet(
         "Stresses",
         "Stresses",
-        "The net cost after fees and surrender charges, and the guarantee beside it. A change "
+        "The scenarios sort themselves, with the largest change in the net cost first. A change "
         "above 0 is a loss to the insurer.",
-        widths=(29, *[19] * len(_SHOCKS)),
+        widths=(28, *[16] * len(_SHOCKS), 25),
     )
-    own = _add_own(sheet, sheet.at("B6"))
-    # A chart's label would break after a hyphen.
-    chosen = {
-        each.name.replace("-", "\N{MINUS SIGN}"): f'"{each.name}"' for each in BUILT_IN["all"]
-    }
-    chosen |= {_label(number): name for number, name in enumerate(own, 1)}
+    at = sheet.at(f"B{_RANKED_ROW + len(STRESSES) + len(_EXAMPLES) + 2}")
+    shocks = _add_shocks(sheet, at)
+    note = shocks.below(0).sized(2, shocks.width + 1)
+    sheet.put_paragraph(note, _OWN_NOTE, Style.SUBTITLE, lines=1)
+    note = _add_aggregate(sheet, note.below()).below(0).sized(3, note.width)
+    sheet.put_paragraph(note, _SOLVENCY_NOTE, Style.SUBTITLE, lines=1)
+    set_pages(sheet, note)
+    return sheet, _own_scenarios(shocks)
+
+
+def _add_shocks(sheet: Sheet, at: Area) -> Area:
     columns = [
-        Column("Scenario"),
-        *(Column(f"{label}: {part}", MONEY) for part in _PARTS for label in _FIGURES.values()),
+        Column("Your own scenarios", style=Style.INPUT),
+        *(Column(heading, shown, Style.INPUT) for heading, shown, _, _ in _SHOCKS.values()),
     ]
-    rows = [Row([label, *_results(scenario)]) for label, scenario in chosen.items()]
-    table = add_table(sheet, sheet.at("B6").cell(len(own) + 2), columns, rows)
-    ranked = _add_ranking(sheet, table)
-    last = aggregate = _add_aggregate(sheet, ranked.below())
-    for note in _NOTES:
-        last = last.below(int(last is aggregate)).sized(1, table.width)
-        sheet.put_paragraph(last, note, Style.SUBTITLE)
-    set_pages(sheet, last)
-    return sheet, ranked.sized(ranked.height, 1 + len(_FIGURES)), own
+    rows = [Row([name, *map(shocks.get, _SHOCKS)]) for name, shocks in _EXAMPLES.items()]
+    body = add_table(sheet, at, columns, rows)
+    short = DataValidation("textLength", operator="lessThanOrEqual", formula1=str(_LONGEST_NAME))
+    short.error = f"Enter a name of up to {_LONGEST_NAME} letters."
+    _validate(sheet, body.column(0), "Name", short)
+    for across, (heading, _, limits, _) in enumerate(_SHOCKS.values(), 1):
+        cells = body.column(across)
+        _validate(sheet, cells, heading, Number(limits).validation(cells.cell().address))
+    return body
 
 
-def finish(sheet: Sheet, verdict: Formula) -> None:
-    add_banner(sheet, sheet.at("B4:H4"), verdict)
+def _own_scenarios(body: Area) -> Own:
+    own: Own = {}
+    for number in range(1, body.height + 1):
+        name = body.cell(number - 1)
+        label = Formula(f'=IF(ISBLANK({name}), "Your scenario {number}", {name}&"")')
+        own[Stress(label, "Your own", f"YourScenario{number}")] = {
+            shock: setting.format(name.cell(0, across))
+            for across, (shock, (*_, setting)) in enumerate(_SHOCKS.items(), 1)
+        }
+    return own
 
 
-def _label(number: int) -> str:
-    return f"Your scenario {number}"
-
-
-def _results(scenario: str) -> list[Content]:
-    return [
-        Formula(f'=INDEX(VA_STRESS({ARGUMENTS}, "{figure}", {scenario}), 2, {column})')
-        for column in _PARTS.values()
-        for figure in _FIGURES
-    ]
-
-
-def _add_ranking(sheet: Sheet, table: Area) -> Area:
-    """The changes again, with the greatest loss first. A scenario with no value comes last."""
-    keys = table.cell(0, table.width + 1).sized(table.height, 1)
-    for down in range(table.height):
-        # Rounding, and then the row's place, part scenarios that are tied.
-        change = f"ROUND({table.cell(down, 1).address}/Premium, 9)"
-        sheet.put(keys.cell(down), Formula(f"=IFERROR({change}, -100)-{down}*1E-11"))
-    sheet.worksheet.column_dimensions[_KEYS].hidden = True
-    places = [
-        f"MATCH(LARGE({keys.address}, {n + 1}), {keys.address}, 0)" for n in range(table.height)
-    ]
-    rows = [
-        Row([Formula(f"=INDEX({table.column(j).address}, {place})") for j in range(3)])
-        for place in places
-    ]
-    changes = (Column(f"{label}: change", MONEY) for label in _FIGURES.values())
-    return add_table(sheet, table.below(), [Column("Worst first"), *changes], rows)
+def finish(sheet: Sheet, ranked: list[dict[str, Formula]]) -> None:
+    """Each of the `ranked` scenarios has its label, its source and each figure under stress."""
+    add_banner(sheet, sheet.at("B4:I4"), Formula("=Check"))
+    at = sheet.at(f"B{_RANKED_ROW}")
+    sheet.put(at.cell(-1).sized(1, 8), None, Style.HEADING)
+    columns = [Column("Scenario")]
+    for figure, heading in FIGURES.items():
+        for across in range(len(columns), len(columns) + 3):
+            sheet.put(at.cell(-1, across), heading, Style.HEADING, right=True)
+        change = Column("change", _SIGNED_MONEY, Style.STRONG if figure == "net" else Style.TEXT)
+        columns += [Column("base", MONEY), Column("stressed", MONEY), change]
+    rows = []
+    for down, scenario in enumerate(ranked, 1):
+        cells = [scenario["label"]]
+        for figure, name in BASES.items():
+            base, stressed = (at.cell(down, len(cells) + step).address for step in (0, 1))
+            cells += [Formula(f"={name}"), scenario[figure], Formula(f"={stressed}-{base}")]
+        rows.append(Row([*cells, scenario["source"]]))
+    add_table(sheet, at, [*columns, Column("Source", style=Style.NOTE)], rows)
 
 
 def _add_aggregate(sheet: Sheet, at: Area) -> Area:
-    calls = [f'VA_STRESS({ARGUMENTS}, "{figure}", "aggregate")' for figure in _FIGURES]
+    calls = [f'VA_STRESS({ARGUMENTS}, "{figure}", "aggregate")' for figure in FIGURES]
     rows = [
-        Row([label, *(Formula(f'=VLOOKUP("{risk}", {call}, 2, FALSE)') for call in calls)])
+        Row(
+            [label, *(Formula(f'=VLOOKUP("{risk}", {call}, 2, FALSE)') for call in calls)],
+            style=Style.STRONG if risk == "total" else Style.TEXT,
+        )
         for risk, label in _AGGREGATES.items()
     ]
-    columns = (Column(label, MONEY) for label in _FIGURES.values())
-    return add_table(sheet, at, [Column("Aggregate: guarantees alone"), *columns], rows)
+    columns = (Column(heading, MONEY) for heading in FIGURES.values())
+    body = add_table(sheet, at, [Column("Solvency II losses, aggregated"), *columns], rows)
+    for across, name in enumerate(LOSSES.values(), 1):
+        sheet.book.define(name, body.cell(body.height - 1, across))
+    return body
 
 
-def _add_own(sheet: Sheet, at: Area) -> Own:
-    columns = [Column("Your shocks"), *(Column(s, PERCENT, Style.INPUT) for s in _SHOCKS.values())]
-    rows = [Row([_label(n), *map(each.get, _SHOCKS)]) for n, each in enumerate(_EXAMPLES, 1)]
-    body = add_table(sheet, at, columns, rows)
-    own: Own = {}
-    for down in range(body.height):
-        cells = {shock: body.cell(down, across) for across, shock in enumerate(_SHOCKS, 1)}
-        own[f"YourScenario{down + 1}"] = cells
-        for shock, cell in cells.items():
-            rule = Number(LIMITS.get(shock, RATE)).validation(cell.address)
-            rule.errorTitle, rule.showErrorMessage, rule.allow_blank = _SHOCKS[shock], True, True
-            rule.add(cell.address)
-            sheet.worksheet.add_data_validation(rule)
-    return own
+def _validate(sheet: Sheet, cells: Area, title: str, rule: DataValidation) -> None:
+    rule.errorTitle, rule.showErrorMessage, rule.allow_blank = title, True, True
+    rule.add(cells.address)
+    sheet.worksheet.add_data_validation(rule)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from openpyxl.chart import BarChart, ScatterChart, Series
 from openpyxl.chart.axis import ChartLines, NumericAxis
 from openpyxl.chart.data_source import AxDataSource, NumFmt, StrRef
+from openpyxl.chart.marker import DataPoint, Marker
 from openpyxl.chart.series import SeriesLabel
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
@@ -21,7 +22,7 @@ from openpyxl.drawing.text import (
 )
 
 from xlva.workbooks.toolkit.areas import Area
-from xlva.workbooks.toolkit.book import Sheet
+from xlva.workbooks.toolkit.book import Formula, Sheet
 from xlva.workbooks.toolkit.styles import FONT, GENERAL, GREY, NAVY, ORANGE, RULE, SKY, TEAL, WHITE
 
 # Ticks that read well whether the premium is 1 or 100,000.
@@ -33,11 +34,14 @@ _BAR_COLOURS = (NAVY, TEAL, ORANGE, SKY, GREY)
 
 @dataclass(frozen=True)
 class Line:
-    label: str
+    # Fixed words, or the cell that holds them.
+    label: str | Area
     x: Area
     y: Area
     colour: str
     dashed: bool = False
+    # Markers of this size, in points, take the place of the line.
+    markers: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,48 @@ def add_chart(sheet: Sheet, over: Area, chart: Chart) -> None:
 
 def add_bars(sheet: Sheet, over: Area, title: str, y: Axis, table: Area) -> None:
     """Of the cells under a table's headings: a group for each row, named in its first column."""
+    place_chart(sheet, over, _bar_chart(table), title, y)
+
+
+def add_tornado(sheet: Sheet, over: Area, title: str, amounts: Axis, table: Area) -> None:
+    """As `add_bars`, but the bars lie on their side, with the table's first row at the top."""
+    drawn = _bar_chart(table)
+    place_chart(sheet, over, drawn, title, amounts)
+    drawn.barDir, drawn.gapWidth = "bar", 50
+    drawn.x_axis.axPos, drawn.x_axis.scaling.orientation = "l", "maxMin"
+    drawn.y_axis.axPos, drawn.y_axis.crosses, drawn.y_axis.tickLblPos = "b", "max", "nextTo"
+
+
+def add_waterfall(
+    sheet: Sheet, over: Area, title: str, y: Axis, table: Area, colours: Sequence[str]
+) -> None:
+    """Floating bars, with a colour for each row. The columns are the label and `floating_bar`."""
+    drawn = _bar_chart(table)
+    place_chart(sheet, over, drawn, title, y)
+    drawn.grouping, drawn.overlap, drawn.gapWidth, drawn.legend = "stacked", 100, 30, None
+    gap, *parts = drawn.series
+    gap.graphicalProperties = GraphicalProperties(noFill=True, ln=LineProperties(noFill=True))
+    for part in parts:
+        part.dPt = [
+            DataPoint(row, invertIfNegative=False, spPr=GraphicalProperties(solidFill=colour))
+            for row, colour in enumerate(colours)
+        ]
+
+
+def floating_bar(start: str, end: str) -> list[Formula]:
+    """The unseen gap between 0 and a bar, and the bar's parts above and below 0.
+
+    A stacked chart piles positive and negative amounts apart, so a bar that crosses 0 needs both.
+    """
+    low, high = f"MIN({start}, {end})", f"MAX({start}, {end})"
+    return [
+        Formula(f"=MAX({low}, 0)+MIN({high}, 0)"),
+        Formula(f"=MAX({high}, 0)-MAX({low}, 0)"),
+        Formula(f"=MIN({low}, 0)-MIN({high}, 0)"),
+    ]
+
+
+def _bar_chart(table: Area) -> BarChart:
     drawn = BarChart(barDir="col", grouping="clustered", varyColors=False, gapWidth=80)
     for across in range(1, table.width):
         series = Series(str(table.column(across)))
@@ -83,7 +129,7 @@ def add_bars(sheet: Sheet, over: Area, title: str, y: Axis, table: Area) -> None
     groups.delete, groups.axPos, groups.tickLblPos = False, "b", "low"
     groups.txPr, groups.spPr = _small_print(), outline(GREY)
     groups.txPr.bodyPr.rot = 0  # Long names wrap, where they would slant.
-    place_chart(sheet, over, drawn, title, y)
+    return drawn
 
 
 def place_chart(
@@ -106,10 +152,17 @@ def place_chart(
 
 
 def line_series(line: Line) -> Series:
-    series = Series(str(line.y), str(line.x), title=line.label)
+    series = Series(str(line.y), str(line.x), title=str(line.label))
+    if isinstance(line.label, Area):
+        series.tx = SeriesLabel(StrRef(str(line.label)))
     series.graphicalProperties = outline(line.colour, 1.25 if line.dashed else 2)
     series.graphicalProperties.ln.prstDash = "dash" if line.dashed else "solid"
     series.marker.symbol, series.smooth = "none", False
+    if line.markers:
+        series.graphicalProperties = GraphicalProperties(ln=LineProperties(noFill=True))
+        filled = outline(line.colour)
+        filled.solidFill = line.colour
+        series.marker = Marker("circle", line.markers, filled)
     return series
 
 

@@ -1,0 +1,41 @@
+"""Settings text on the Workings sheet: rounded for the reader, and in full for the prices."""
+
+import re
+from collections.abc import Mapping
+
+from xlva.workbooks.sheets.workings import MARKETS, WIDTH, Workings
+from xlva.workbooks.toolkit.book import Formula
+from xlva.workbooks.toolkit.styles import Style
+
+DECIMALS = 5
+
+
+def add_rounded(
+    workings: Workings, heading: str, in_full: Mapping[str, str], rounded: Mapping[str, str]
+) -> None:
+    """Each name refers to the text in full, which stands to the right of what is printed."""
+    sheet, at = workings.sheet, workings.last.below()
+    sheet.put(at.sized(1, WIDTH), f"{heading}, rounded", Style.HEADING)
+    beside = at.cell(0, WIDTH + 1)
+    sheet.put(beside.sized(1, 8), "In full, as the prices use them", Style.HEADING)
+    for down, (name, formula) in enumerate(in_full.items(), 1):
+        sheet.put(at.cell(down), name)
+        sheet.put(at.cell(down, 1).sized(1, WIDTH - 1), Formula(f"={rounded[name]}"))
+        sheet.put(beside.cell(down).sized(1, 8), Formula(f"={formula}"), Style.UNIT)
+        sheet.book.define(name, beside.cell(down))
+    workings.last = at.cell(1).sized(len(in_full), WIDTH)
+
+
+def add_markets(workings: Workings) -> None:
+    """The `MARKETS` that the shared market inputs make."""
+    first = workings.last.below().cell(1, 1)
+    stand_ins = {name: first.cell(down).address for down, name in enumerate(MARKETS)}
+    stand_ins |= {
+        name: f"ROUND({name}, {DECIMALS})"
+        for name in ("NetGrowth", "NormalisedIndex", "Volatility")
+    }
+    rounded = {
+        name: re.sub(r"\w+", lambda word: stand_ins.get(word[0], word[0]), formula)
+        for name, formula in MARKETS.items()
+    }
+    add_rounded(workings, "Markets", MARKETS, rounded)
