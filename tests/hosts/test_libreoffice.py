@@ -131,7 +131,7 @@ def test_the_profile_is_where_the_bootstrap_file_says(
     [
         (0.1, ["0", "n0.1"]),
         ("", ["0", "t"]),
-        ([["a\x1fb", None], [1, "2"]], ["2", "ta b", "t", "n1.0", "t2"]),
+        ([["a\x1fb\x1ec", None], [1, "2"]], ["2", "ta b c", "t", "n1.0", "t2"]),
         (float("nan"), ["error"]),
         ([], ["error"]),
     ],

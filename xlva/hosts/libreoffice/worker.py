@@ -25,6 +25,8 @@ from xlva.udfs.support import function_named
 
 _DIGITS = 10
 _SEPARATOR = "\x1f"
+# Basic marks the end of each reply with this.
+_END = "\x1e"
 _SECONDS_TO_CONNECT = 60
 _MOST_STRANGERS = 100
 # Arguments that must be given, and for which 0 is allowed but seldom meant.
@@ -82,7 +84,7 @@ def _fields(result: Result) -> str:
 
 def _field(cell: Any) -> str:
     if cell is None or isinstance(cell, str):
-        return "t" + (cell or "").replace(_SEPARATOR, " ")
+        return "t" + (cell or "").replace(_SEPARATOR, " ").replace(_END, " ")
     if not math.isfinite(cell):
         raise ValueError("Basic would read this as 0.")
     return f"n{float(cell)!r}"

@@ -1,6 +1,8 @@
 
 REM Globals last from one cell to the next.
 Global XlvaConnection
+REM A reply's bytes go into the buffer, and come out of the decoder as text.
+Global XlvaBuffer, XlvaDecoder
 Global XlvaTrouble As String
 Global XlvaNextStart As Double
 REM The latest large ranges, which the worker also holds: each as Array(number, size, cells).
@@ -9,6 +11,8 @@ Global XlvaKeptCount As Long
 
 REM Bytes cost Basic a variable each, so long messages go in pieces.
 Private Const XLVA_PIECE = 32768
+REM A character that no reply holds, at which the decoder stops.
+Private Const XLVA_END = 30
 REM Writing a range out costs Basic far more than comparing it with one that was sent before.
 Private Const XLVA_LEAST_KEPT_CELLS = 10
 Private Const XLVA_MOST_KEPT_CELLS = 100000
@@ -59,6 +63,8 @@ Private Sub XlvaConnect
         address = Split(Trim(Mid(said, Len(XLVA_READY) + 1)), " ")
         place = "socket,host=127.0.0.1,tcpNoDelay=1,port=" & address(0)
         XlvaConnection = CreateUnoService("com.sun.star.connection.Connector").connect(place)
+        XlvaBuffer = CreateUnoService("com.sun.star.io.Pipe")
+        XlvaDecoder = XlvaReader(XlvaBuffer)
         XlvaSend(address(1))
         Exit Sub
     End If
@@ -71,7 +77,7 @@ End Sub
 
 REM What the launcher says: the worker's address, or why there is none.
 Private Function XlvaLaunch() As String
-    Dim packages, folder As String, scratch, report As String, files, paths As String
+    Dim packages, folder As String, scratch, report As String, files, paths As String, reader
     packages = GetDefaultContext().getValueByName( _
         "/singletons/com.sun.star.deployment.PackageInformationProvider")
     folder = packages.getPackageLocation(XLVA_EXTENSION)
@@ -84,7 +90,9 @@ Private Function XlvaLaunch() As String
     paths = ConvertFromURL(folder & "/launcher.py") & """ """ & ConvertFromURL(report)
     Shell(XLVA_PYTHON, 0, XLVA_FLAGS & " """ & paths & """", True)
     files = CreateUnoService("com.sun.star.ucb.SimpleFileAccess")
-    XlvaLaunch = XlvaText(files.openFileRead(report))
+    reader = XlvaReader(files.openFileRead(report))
+    XlvaLaunch = reader.readString(Array(), False)
+    reader.closeInput()
     files.kill(report)
 End Function
 
@@ -92,7 +100,7 @@ REM The worker's reply, or "" if it has died.
 Private Function XlvaAsk(request As String) As String
     On Error GoTo Died
     XlvaSend(request)
-    XlvaAsk = XlvaReceive(Val(XlvaReceive(10)))
+    XlvaAsk = XlvaReceive()
     Exit Function
 Died:
     XlvaAsk = ""
@@ -108,29 +116,33 @@ Private Sub XlvaSend(message)
     Next start
 End Sub
 
-REM That many bytes as text, or "" if fewer come.
-Private Function XlvaReceive(ByVal count As Long) As String
-    Dim buffer, piece, size As Long
+REM The next reply, or "" if it is cut short.
+Private Function XlvaReceive() As String
+    Dim piece, count As Long, size As Long, digit
     XlvaReceive = ""
-    buffer = CreateUnoService("com.sun.star.io.Pipe")
+    piece = Array()
+    If XlvaConnection.read(piece, 10) < 10 Then Exit Function
+    For Each digit In piece
+        count = 10 * count + digit - 48
+    Next digit
     Do While count > 0
-        size = IIf(count < XLVA_PIECE, count, XLVA_PIECE)
+        size = count
+        If size > XLVA_PIECE Then size = XLVA_PIECE
         piece = Array()
         If XlvaConnection.read(piece, size) < size Then Exit Function
-        buffer.writeBytes(piece)
+        XlvaBuffer.writeBytes(piece)
         count = count - size
     Loop
-    buffer.closeOutput()
-    XlvaReceive = XlvaText(buffer)
+    XlvaBuffer.writeBytes(Array(XLVA_END))
+    XlvaReceive = XlvaDecoder.readString(Array(XLVA_END), True)
 End Function
 
-Private Function XlvaText(stream) As String
+Private Function XlvaReader(stream)
     Dim reader
     reader = CreateUnoService("com.sun.star.io.TextInputStream")
     reader.setInputStream(stream)
     reader.setEncoding("UTF-8")
-    XlvaText = reader.readString(Array(), False)
-    reader.closeInput()
+    XlvaReader = reader
 End Function
 
 REM In JSON, up to the first that is left out, which Basic holds as an error.
