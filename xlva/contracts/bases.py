@@ -92,7 +92,13 @@ class Base:
 
     def floor(self, times: Array) -> Array:
         """The base at `times`, so long as nothing locks in."""
-        amount, principal = over_time(self.amount), over_time(self["premium"])
+        return self._floor(over_time(self.amount), over_time(self["premium"]), times)
+
+    def growth(self, times: Array) -> Array:
+        """The `floor` over the base today, for one contract whose base is not 0."""
+        return self._floor(np.ones(1), over_time(self["premium"] / self.amount), times)
+
+    def _floor(self, amount: Array, principal: Array, times: Array) -> Array:
         rolled_up = over_time(self.rate) * self.years_rolled_up(times)
         if self["compounding"] == "simple":
             floor = np.maximum(amount + principal * rolled_up, 0)
@@ -101,10 +107,6 @@ class Base:
         if self["cap"] is not None:
             floor = np.minimum(floor, np.maximum(amount, over_time(self["cap"]) * principal))
         return np.maximum(floor, amount) if self.kind == "greater" else floor
-
-    def growth(self, times: Array) -> Array:
-        """The `floor` over the base today, for one contract whose base is not 0."""
-        return self.floor(times) / self.amount
 
     def growth_terms(self) -> tuple[Values, ...]:
         """The numbers on which `growth` and the dates of lock-ins depend, but for `elapsed`."""

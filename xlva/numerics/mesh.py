@@ -60,8 +60,12 @@ class Mesh:
 
     def interpolation(self, points: ArrayLike) -> Any:
         """The sparse matrix from values at the nodes to values at `points`."""
+        return banded(*self.neighbours(points), self.nodes.size)
+
+    def neighbours(self, points: ArrayLike) -> tuple[Array, Array]:
+        """For each point (rows), the nodes from which it is interpolated, and their weights."""
         panels, powers = self._locate(points)
-        return banded(self._columns(panels), powers @ _basis(self.order)[0], self.nodes.size)
+        return self.order * panels[:, None] + np.arange(self.order), powers @ _basis(self.order)[0]
 
     def _locate(self, points: ArrayLike) -> tuple[Array, Array]:
         """Each point's panel, and the powers of its place there. Points outside go to the ends."""
@@ -72,9 +76,6 @@ class Mesh:
         for lower, power in pairwise(powers):  # On many points np.vander is far slower.
             np.multiply(lower, place, out=power)
         return panels, powers.T
-
-    def _columns(self, panels: Array) -> Array:
-        return self.order * panels[:, None] + np.arange(self.order)
 
 
 def banded(columns: Array, values: Array, width: int) -> Any:

@@ -1,9 +1,31 @@
-"""Which markets and lives may be the key of a cache."""
+"""What may be the key of a cache."""
 
 import copy
-from typing import TypeVar
+from dataclasses import fields
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
 
 _Model = TypeVar("_Model")
+
+
+class ComparedByValue:
+    """For a frozen class that holds arrays, which can be neither hashed nor compared."""
+
+    def compared(self) -> tuple[object, ...]:
+        """All that any result depends on. By default, every field of a dataclass."""
+        return tuple(getattr(self, field.name) for field in fields(cast(Any, self)))
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        return tuple(x.tobytes() if isinstance(x, np.ndarray) else x for x in self.compared())
 
 
 def is_unchanging(*values: object) -> bool:

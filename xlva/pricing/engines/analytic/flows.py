@@ -76,6 +76,9 @@ def static_outcome(contract: Contract, market: Market, life: Life, fineness: int
         _check_tail(contract, staying * on_death[..., -1:])
     if leaving.nodes == 1 and death and maturity and death.same_as(maturity):
         at_maturity = on_death[..., -1:]
+    elif maturity and maturity.locks_in and contract.frequency == 1 and not contract.shape:
+        # The way to the term passes these times, and a GMDB on this base then shares the run.
+        at_maturity = shortfall(maturity, contract, market, leaving.times, fineness)[..., -1:]
     else:
         at_maturity = shortfall(maturity, contract, market, end, fineness)
     return leaving, leaving.total(leaving.deaths * on_death), staying * at_maturity

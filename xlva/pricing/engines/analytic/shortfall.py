@@ -24,22 +24,28 @@ def shortfall(
     if base is None:
         return np.zeros(())
     strike = over_time(base["level"]) * base.floor(times)
-    puts = market.option(
-        PUT, VALUE, account_worth(contract, times), strike, times
-    )  # Marquardt 5.18
-    return _with_lock_ins(puts, base, contract, market, times, fineness) if base.locks_in else puts
+    worth = account_worth(contract, times)
+    if not base.locks_in:
+        return market.option(PUT, VALUE, worth, strike, times)  # Marquardt 5.18
+    prices, is_put = _after_lock_ins(base, contract, market, times, fineness)
+    early = is_put.reshape(-1, is_put.shape[-1]).any(axis=0)
+    puts = market.option(PUT, VALUE, worth[..., early], strike[..., early], times[..., early])
+    prices[..., early] = np.where(is_put[..., early], puts, prices[..., early])
+    return prices
 
 
-def _with_lock_ins(
-    puts: Array, base: Base, contract: Contract, market: Market, times: Array, fineness: int
-) -> Array:
-    """Replace the puts that follow a lock-in, with one run for all contracts that can share it."""
+def _after_lock_ins(
+    base: Base, contract: Contract, market: Market, times: Array, fineness: int
+) -> tuple[Array, Array]:
+    """The prices that follow a lock-in, from one run for all contracts that can share it, and
+    where a price is still a plain put."""
     rates = (contract.deductions, contract.elapsed, *base.growth_terms())
     numbers = (contract.account_today + np.zeros(contract.shape), base.amount, *rates)
-    table = join(*map(over_time, numbers), times, puts)
+    table = join(*map(over_time, numbers), times)
     shape, table = table.shape[:-1], table.reshape(-1, table.shape[-1])
     (account, amount), shared = table[:, :2].T, table[:, 2 : len(numbers)]
-    times, result = np.hsplit(table[:, len(numbers) :], 2)
+    times = table[:, len(numbers) :]
+    result, is_put = np.zeros(times.shape), np.ones(times.shape, bool)
 
     ratio = np.ones_like(amount) if base.resets else amount / np.maximum(account, 1e-280)
     # Far above the account, a base is never lifted.
@@ -56,5 +62,5 @@ def _with_lock_ins(
         problem = Problem(one, bases, deductions, dates, np.unique(times[rows][later]), fineness)
         prices = np.vstack([later_shortfalls(market, part) for part in problem.parts()])
         found = prices[base_of_row[:, None], np.searchsorted(problem.times, times[rows])]
-        result[rows] = np.where(later, account[rows, None] * found, result[rows])
-    return result.reshape(*shape, -1)
+        result[rows], is_put[rows] = account[rows, None] * found, ~later
+    return result.reshape(*shape, -1), is_put.reshape(*shape, -1)

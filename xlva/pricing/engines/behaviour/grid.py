@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
@@ -12,12 +13,27 @@ from xlva.markets import Market
 from xlva.markets.diffusion import Diffusion
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.mesh import Mesh, covering
+from xlva.pricing.caching import ComparedByValue, is_unchanging
 from xlva.pricing.engines.analytic.shortfall import EXTREME_RATIO
 
 MOST_STEPS = 2500
 MOST_STATES = 200_000_000
 
 _ORDER, _FINE_ORDER = 8, 3
+# Up to this size a dense product is quicker than a sparse one.
+_MOST_DENSE_NODES = 200
+# Of the stages that a grid keeps for its next pass.
+_MOST_KEPT_BYTES = 40_000_000
+
+
+@dataclass(frozen=True)
+class LockIn:
+    """Where the level moves on a lock-in date, and the account as a blend of a few levels."""
+
+    moves: Array
+    # For each fine node (rows), its places in the flattened grid and their weights.
+    places: Array
+    weights: Array
 
 
 @dataclass(frozen=True)
@@ -33,22 +49,32 @@ class Stage:
     fine: Mesh
     # From the coarse nodes at the step's end to the fine ones.
     refine: Any
-    # On a lock-in date: where the level moves, and the account as a blend of the levels.
-    locks_in: Array | None
-    account_as_level: Array | None
+    lock_in: LockIn | None
+
+    @property
+    def nbytes(self) -> int:
+        """Of the large parts."""
+        matrices = sum(12 * matrix.size for matrix in (self.kernel, self.refine))
+        return matrices + self.base.size * self.account.size
+
+    def shortfall(self) -> Array:
+        excess = self.base - self.account
+        return excess.clip(0, np.inf, out=excess)
 
     def values_after(self, values: Array) -> Array:
         """Values on the coarse nodes after any lock-in, seen from the fine ones before it."""
-        values = values @ self.refine.T
-        if self.locks_in is None:
-            return values
-        return np.where(self.locks_in, (values * self.account_as_level).sum(axis=0), values)
+        values = np.ascontiguousarray(values @ self.refine.T)
+        if lock_in := self.lock_in:
+            locked_in = np.einsum("ij,ij->i", values.take(lock_in.places), lock_in.weights)
+            np.copyto(values, np.append(locked_in, 0), where=lock_in.moves)
+        return values
 
     def mass_after(self, mass: Array) -> Array:
         """The transpose of `values_after`."""
-        if self.locks_in is not None:
-            moving = mass * self.locks_in
-            mass = mass - moving + moving.sum(axis=0) * self.account_as_level
+        if lock_in := self.lock_in:
+            moving = mass.sum(axis=0, where=lock_in.moves)
+            mass = np.ascontiguousarray(np.where(lock_in.moves, 0, mass))
+            mass.ravel()[lock_in.places] += moving[:-1, None] * lock_in.weights
         return mass @ self.refine
 
     def share_where_positive(self, values: Array) -> Array:
@@ -56,34 +82,57 @@ class Stage:
         share = np.zeros_like(values)
         nodes, cells = self.fine.nodes, self.fine.weights
         slope = np.gradient(values[:, :-1], nodes, axis=1)
-        at_centre = values[:, :-1] + slope * (
-            self.fine.edges[0] + cells.cumsum() - cells / 2 - nodes
-        )
-        share[:, :-1] = np.clip(0.5 + at_centre / np.maximum(np.abs(slope) * cells, 1e-100), 0, 1)
+        centres = self.fine.edges[0] + cells.cumsum() - cells / 2
+        at_centre = values[:, :-1] + slope * (centres - nodes)
+        at_centre /= np.abs(slope, out=slope) * cells + 1e-100
+        np.clip(at_centre + 0.5, 0, 1, out=share[:, :-1])
         return share
 
 
-class BehaviourGrid:
+def grid_for(contract: Contract, market: Market, edges: Array, fineness: int) -> "BehaviourGrid":
+    grid = BehaviourGrid(contract, market, edges, fineness)
+    return _kept(grid) if is_unchanging(market) else grid
+
+
+@lru_cache(maxsize=2)
+def _kept(grid: "BehaviourGrid") -> "BehaviourGrid":
+    """An equal grid with its stages built. Riders, behaviours, premiums and lives share one."""
+    return grid
+
+
+def unit_of(contract: Contract) -> float:
+    """The amount that is 1 on the grid: today's account, unless that is next to nothing."""
+    base = next(iter(contract.watched_bases.values())).amount
+    return max(float(contract.account_today), float(base) / EXTREME_RATIO, 1e-100)
+
+
+class BehaviourGrid(ComparedByValue):
     def __init__(self, contract: Contract, market: Market, edges: Array, fineness: int) -> None:
-        law = cast(Diffusion, market.diffusion())
         if edges.size > MOST_STEPS or edges[-1] > YEARS.high + 1:
             raise InputError(
                 f"behaviour other than static is offered up to {MOST_STEPS:,} steps and "
                 f"{YEARS.high:g} years. Lower the frequency, or state a shorter term."
             )
-        self._law, self._edges, self._density = law, edges, 2**fineness
+        self._market, self._law = market, cast(Diffusion, market.diffusion())
+        self._edges, self._density = edges, 2**fineness
         self._reach, self._usual_step = 5.5 + fineness / 2, 1 / contract.steps_a_year
-        self._rules = next(iter(contract.watched_bases.values())).at((), 0)
-        account, base = float(contract.account_today), float(self._rules.amount)
-        account = max(account, base / EXTREME_RATIO, 1e-100)
-        self._base = max(base, account / EXTREME_RATIO)
-        self._worth = account * np.exp(-contract.deductions * edges)
+        rules = next(iter(contract.watched_bases.values())).at((), 0)
+        self._kind, self._resets, self._period = rules.kind, rules.resets, rules.period
+        self._base = max(float(rules.amount) / unit_of(contract), 1 / EXTREME_RATIO)
+        self._worth = np.exp(-contract.deductions * edges)
         self._discount = market.discount_factor(edges)
+        self._floors = self._base * rules.growth(edges) * self._discount
         self._dates = np.zeros(edges.size, bool)
         self._levels: Mesh | None = None
         self._locked = floats([0.0])
-        if self._rules.locks_in:
-            self._add_levels()
+        if rules.locks_in:
+            self._add_levels(rules.lock_in_dates(edges[-1]))
+        self._stages: dict[int, Stage] = {}
+        self._room = _MOST_KEPT_BYTES
+
+    def compared(self) -> tuple[object, ...]:
+        rules = self._kind, self._period, self._base, self._floors, self._dates, self._locked
+        return self._market, self._edges, self._density, self._usual_step, self._worth, *rules
 
     def mass_today(self) -> Array:
         mass = np.zeros((self._locked.size, 2))
@@ -91,61 +140,58 @@ class BehaviourGrid:
         return mass
 
     def stage(self, j: int) -> Stage:
-        from scipy.sparse import block_array, block_diag
+        stage = self._stages.get(j) or self._new_stage(j)
+        if j not in self._stages and stage.nbytes <= self._room:
+            self._stages[j], self._room = stage, self._room - stage.nbytes
+        return stage
 
+    def _new_stage(self, j: int) -> Stage:
         law, variance, fine = self._law, self._variance(j), self._fine(j)
         starts = self._coarse(j).nodes if j else law.coordinate(np.ones(1))
-        moves = law.kernel(variance, starts, fine.nodes, self._reach + 1) * fine.weights
-        absorbed = law.absorbed(variance, starts)[:, None]
+        moves = law.kernel(variance, starts, fine.nodes, self._reach + 1)
+        moves.data *= fine.weights[moves.indices]
         account = self._worth[j + 1] * np.append(law.level(fine.nodes), 0)
         locked = self._locked[:, None] * self._discount[j + 1]
-        locks_in = account_as_level = None
+        lock_in = None
         if self._dates[j + 1] and self._levels is not None:
-            locks_in = (account > locked) | self._rules.resets
-            places = law.coordinate(account[:-1] / (self._discount[j + 1] * self._worth[0]))
-            account_as_level = np.pad(
-                self._levels.interpolation(places).T.toarray(), ((1, 0), (0, 1))
-            )
+            as_levels = law.coordinate(account[:-1] / self._discount[j + 1])
+            levels, weights = self._levels.neighbours(as_levels)
+            places = (1 + levels) * account.size + np.arange(fine.nodes.size)[:, None]
+            lock_in = LockIn((account > locked) | self._resets, places, weights)
         return Stage(
-            kernel=block_array([[moves, absorbed], [None, np.ones((1, 1))]], format="csr"),
+            kernel=_with_index_of_0(moves, law.absorbed(variance, starts)),
             deducted=(self._worth[j] - self._worth[j + 1]) * np.append(law.level(starts), 0),
             account=account,
-            base=locked if self._rules.resets else np.maximum(locked, self._floor(j + 1)),
+            base=locked if self._resets else np.maximum(locked, self._floors[j + 1]),
             fine=fine,
-            refine=block_diag([self._coarse(j + 1).interpolation(fine.nodes), [[1.0]]], "csr"),
-            locks_in=locks_in,
-            account_as_level=account_as_level,
+            refine=_with_index_of_0(self._coarse(j + 1).interpolation(fine.nodes), 0 * fine.nodes),
+            lock_in=lock_in,
         )
 
-    def _add_levels(self) -> None:
+    def _add_levels(self, dates: Array) -> None:
         """Levels of the base, in the index's coordinate. The first is today's base itself."""
         law, edges = self._law, self._edges
-        dates = self._rules.lock_in_dates(edges[-1])
         steps = np.searchsorted(edges, dates - DATE_TOLERANCE)
         self._dates[steps], self._locked = True, floats([self._base])
         if not dates.size:
             return
         spans = floats([self._span(j) for j in steps])
-        waits = np.clip(edges[-1] - dates, self._rules.period / 25, self._rules.period)
+        waits = np.clip(edges[-1] - dates, self._period / 25, self._period)
         onward = np.sqrt(list(map(law.variance, dates, dates + waits)))
-        scales = (self._worth / self._worth[0] / self._discount)[steps, None]
+        scales = (self._worth / self._discount)[steps, None]
         lows, highs, wider = law.coordinate(
             scales * law.level(np.column_stack([spans, spans[:, 1] + 3 * onward / self._density]))
         ).T
         start = lows.min()
-        if not self._rules.resets:
-            start = max(start, float(law.coordinate(self._base / self._worth[0])))
+        if not self._resets:
+            start = max(start, float(law.coordinate(self._base)))
         self._levels = Mesh(covering(lows, highs, wider - highs, start), _ORDER)
-        self._locked = np.append(self._base, self._worth[0] * law.level(self._levels.nodes))
+        self._locked = np.append(self._base, law.level(self._levels.nodes))
         if self._locked.size * self._coarse(edges.size - 1).nodes.size * edges.size > MOST_STATES:
             raise InputError(
                 f"behaviour with this period, frequency and term needs over {MOST_STATES:,} "
                 "states. Lengthen the period, or lower the frequency."
             )
-
-    def _floor(self, j: int) -> float:
-        growth = self._rules.growth(self._edges[j : j + 1])[0]
-        return self._base * growth * self._discount[j]
 
     def _variance(self, j: int) -> float:
         """Of step j. No mesh can follow a step of no length, so it has a least one.
@@ -180,8 +226,19 @@ class BehaviourGrid:
         )
         width = min(0.75 * math.sqrt(self._variance(j)), a_year, (high - low) / 50) / self._density
         kink = float(
-            np.clip(self._law.coordinate(self._floor(j + 1) / self._worth[j + 1]), low, high)
+            np.clip(self._law.coordinate(self._floors[j + 1] / self._worth[j + 1]), low, high)
         )
         edges = np.arange(low + (kink - low) % width, high, width)
         inner = edges[(edges > low + width * 1e-6) & (edges < high - width * 1e-6)]
         return Mesh([low, *inner, high], _FINE_ORDER)
+
+
+def _with_index_of_0(matrix: Any, absorbed: Array) -> Any:
+    """A sparse matrix with a last column that leads to 0, and a last row that stays there."""
+    from scipy.sparse import block_array
+
+    if min(matrix.shape) > _MOST_DENSE_NODES:
+        return block_array([[matrix, absorbed[:, None]], [None, np.ones((1, 1))]], format="csr")
+    whole = np.zeros(np.add(matrix.shape, 1))
+    whole[:-1, :-1], whole[:, -1] = matrix.toarray(), np.append(absorbed, 1)
+    return whole

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from xlva.markets import Market
 from xlva.markets.diffusion import SquaredBessel
 from xlva.numerics.arrays import Array, floats
+from xlva.pricing.caching import is_unchanging
 from xlva.pricing.engines.analytic.lock_ins import barriers, walk
 from xlva.pricing.engines.analytic.lock_ins.problem import Problem
 
@@ -17,6 +19,8 @@ __all__ = [
     "shortfalls_by_deductions",
 ]
 
+_MOST_CACHED_PRICES = 5000
+
 
 def has_lock_in_method(market: Market) -> bool:
     return bool(market.random_walk()) or type(market.diffusion()) is SquaredBessel
@@ -25,7 +29,17 @@ def has_lock_in_method(market: Market) -> bool:
 def later_shortfalls(market: Market, problem: Problem) -> Array:
     """For each base (rows) and each time after the first lock-in (columns), the value today of
     the base's excess over the account, per unit of today's account."""
+    is_small = problem.bases.size * problem.times.size <= _MOST_CACHED_PRICES
+    solve = _cached_solution if is_small and is_unchanging(market) else _solution
+    return solve(market, problem).copy()
+
+
+def _solution(market: Market, problem: Problem) -> Array:
     return shortfalls_by_deductions(market, problem, [problem.deductions])[0]
+
+
+# A problem knows nothing of the premium, the life or the lapses, nor of which rider it serves.
+_cached_solution = lru_cache(maxsize=128)(_solution)
 
 
 def shortfalls_by_deductions(

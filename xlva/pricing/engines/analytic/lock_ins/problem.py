@@ -7,10 +7,11 @@ import numpy as np
 
 from xlva.contracts import DATE_TOLERANCE, Base
 from xlva.numerics.arrays import Array
+from xlva.pricing.caching import ComparedByValue
 
 
-@dataclass(frozen=True)
-class Problem:
+@dataclass(frozen=True, eq=False)
+class Problem(ComparedByValue):
     """The account is 1 today, and loses `deductions` a year. `times` rise.
 
     Several `bases` today are solved at once, for little more than the cost of one. Each grows
@@ -24,6 +25,10 @@ class Problem:
     times: Array
     # 0 for normal use, and -1 for a book's tables. Each step up refines every approximation.
     fineness: int
+
+    def compared(self) -> tuple[object, ...]:
+        rules = self.rules.resets, self.rules.period, self.rules.growth(self.times)
+        return *rules, self.bases, self.deductions, self.dates, self.times, self.fineness
 
     @property
     def order(self) -> int:

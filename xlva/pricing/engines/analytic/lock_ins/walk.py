@@ -21,7 +21,8 @@ from xlva.pricing.engines.analytic.lock_ins.problem import Problem
 # Panel widths, in deviations of one step: to integrate on, and to interpolate on.
 _WIDE, _NARROW = 4.0, 2.0
 _MOST_NODES = 6000
-_KERNEL_ENTRIES_AT_A_TIME = 1_000_000
+# Few enough to stay in the processor's cache.
+_KERNEL_ENTRIES_AT_A_TIME = 30_000
 
 
 @dataclass(frozen=True)
@@ -154,16 +155,19 @@ def _moved(law: _Law, step: Step, mesh: Mesh) -> Array:
     """The mass that one step brings to each node."""
     starts, (_, powers, states) = len(law.mass), step.arrival.shape
     distances = (law.gaps[:, None] - mesh.nodes) / step.deviation
+    centres = step.mean[:, None, None] / step.deviation
     mass = np.zeros((states, starts * mesh.nodes.size))
     at_a_time = max(_KERNEL_ENTRIES_AT_A_TIME // distances.size, 1)
+    leaving = (law.mass[:, step.origin] * step.weight[:, None]).swapaxes(0, 1)
     for first in range(0, step.weight.size, at_a_time):
         branches = slice(first, first + at_a_time)
-        shocks = distances - step.mean[branches, None, None] / step.deviation
+        shocks = distances - centres[branches]
         kernel = _bell(shocks)
-        leaving = (law.mass[:, step.origin[branches]] * step.weight[branches, None]).swapaxes(0, 1)
         for power in range(powers):
-            mass += step.arrival[branches, power].T @ (leaving @ kernel).reshape(len(kernel), -1)
-            kernel *= shocks
+            if power:
+                kernel *= shocks
+            landing = (leaving[branches] @ kernel).reshape(len(kernel), -1)
+            mass += step.arrival[branches, power].T @ landing
     return mass.reshape(states, starts, -1).swapaxes(0, 1) * (mesh.weights / step.deviation)
 
 
@@ -175,5 +179,8 @@ def _mean_arrival(step: Step) -> Array:
 
 
 def _bell(shocks: Array) -> Array:
+    exponent = shocks * shocks
+    exponent *= -0.5
+    exponent -= 0.5 * np.log(2 * np.pi)
     # Capped, because exp is very slow where it underflows.
-    return np.exp(np.maximum(-0.5 * shocks * shocks - 0.5 * np.log(2 * np.pi), -200))
+    return np.exp(exponent.clip(-200, 0, out=exponent), out=exponent)
