@@ -8,6 +8,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -129,16 +130,36 @@ def test_it_is_broken_down_by_the_users_own_columns(is_file):
     assert found == pytest.approx({"North": a + c, "(blank)": d, "Total": a + c + d})
 
 
+@pytest.mark.parametrize("frequency", [1, 4])
+def test_cash_flows_by_year_are_those_of_the_contracts(frequency):
+    terms = {"fee": 0.01, "fund_fee": 0.005, "lapse": 0.1, "surrender_charges": (0.05, 0.04, 0.03)}
+    terms |= {"gmdb": "rollup", "gmab": "rollup", "base": 110, "frequency": frequency}
+    dates = (2, 0), (5.2, 0.3), (3.9, 0.6), (3.05, 1.9)
+    contracts = [xlva.Contract(100, 70, term, elapsed=gone, **terms) for term, gone in dates]
+    xlva.report(contracts * 10, "r.xlsx", MARKET, LAW, scenarios="none")
+    sheet = sheets("r.xlsx")["Cash flows"]
+    *years, _ = table(sheet, "Year").values()
+    flows = pd.concat(xlva.value(x, MARKET, LAW).cashflows for x in contracts)
+    flows = flows.groupby(np.ceil(flows.time - 1e-9)).sum()
+    for j, name in enumerate(("guarantee", "fees", "charges", "net")):
+        assert [row[j] for row in years] == pytest.approx(list(10 * flows[name]), abs=1e-8)
+    assert "estimate" not in str(sheet)
+
+
 @pytest.mark.parametrize("most", [400, 30])
-def test_cash_flows_by_year_are_those_of_the_contracts(most, monkeypatch):
+def test_cash_flows_that_are_estimated_say_so(most, monkeypatch):
     monkeypatch.setattr("xlva.risk.timing.MOST_PROJECTED", most)
-    contracts = [xlva.Contract(100, 70, term, gmdb="rollup", fee=0.01) for term in (2, 5)]
+    terms = {"gmdb": "rollup", "fee": 0.01}
+    contracts = [xlva.Contract(100, 70, term, compounding="simple", **terms) for term in (2, 5)]
+    contracts.append(xlva.Contract(100, 70, 3, **terms))
     xlva.report(contracts * 100, "r.xlsx", MARKET, LAW, scenarios="none")
-    *years, _ = table(sheets("r.xlsx")["Cash flows"], "Year").values()
+    sheet = sheets("r.xlsx")["Cash flows"]
+    *years, _ = table(sheet, "Year").values()
     flows = pd.concat(xlva.value(x, MARKET, LAW).cashflows for x in contracts).groupby("time").sum()
     for j, name in enumerate(("guarantee", "fees")):
         expected = list(100 * flows[name])
         assert [row[j] for row in years] == pytest.approx(expected, rel=0.05)
+    assert "an estimate for 200 of the 300 rows" in str(sheet)
 
 
 def test_every_rider_is_named():

@@ -231,7 +231,7 @@ def test_a_books_tables_take_caps_and_anniversaries():
 
 def test_a_slow_book_says_so_before_it_starts(monkeypatch):
     monkeypatch.setattr("xlva.api.books._LONG_SECONDS", 0.01)
-    monkeypatch.setattr("xlva.api.books.value_book", None)
+    monkeypatch.setattr("xlva.risk.books.value_book", None)
     book = pd.DataFrame({"age": 60, "term": 3, "premium": 100}, range(5000))
     with (
         pytest.warns(xlva.Caution, match="will take about.*method=projection"),

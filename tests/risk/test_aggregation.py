@@ -84,22 +84,60 @@ def test_a_book_gives_rho_and_vega_on_request(market):
         assert found == pytest.approx((one.rho, one.vega), rel=1e-3)
 
 
-def test_a_shock_that_can_change_nothing_is_not_valued(monkeypatch):
-    monkeypatch.setattr("xlva.risk.books.value_book", lambda *_, **__: pytest.fail("Valued again"))
+@pytest.fixture
+def runs(monkeypatch):
+    """The arguments of each run of a book."""
+    made = []
+    monkeypatch.setattr(
+        "xlva.risk.books.value_book", lambda *x, **y: made.append(x) or value_book(*x, **y)
+    )
+    return made
+
+
+def test_a_shock_that_can_change_nothing_is_not_valued(runs):
     scenarios = ["lapse=50%", "mortality=15%", "catastrophe=1%", "mass_lapse=25%"]
     values = xlva.value_portfolio(BOOK.assign(lapse=0), BS, "none", scenarios=scenarios)
     assert list(values.filter(like="net: ").iloc[1] / values.net[1]) == [1, 1, 1, 0.75]
+    assert len(runs) == 1
 
 
-def test_life_shocks_share_one_run_and_one_at_fault_is_named(monkeypatch):
-    alone, runs = xlva.value_portfolio(BOOK, BS, LAW, scenarios="Solvency II"), []
-    monkeypatch.setattr("xlva.risk.books._FEW_TO_SHARE", 1)
-    monkeypatch.setattr(
-        "xlva.risk.books.value_book", lambda *x, **y: runs.append(x) or value_book(*x, **y)
-    )
-    together = xlva.value_portfolio(BOOK, BS, LAW, scenarios="Solvency II")
-    assert len(runs) == 4
-    pd.testing.assert_frame_equal(together, alone)
+def mixed_book(size=120):
+    """Roll-ups and ratchets, with lapses, terms for life, and an age that the table refuses."""
+    random = np.random.default_rng(3)
+    is_ratchet = np.arange(size) % 3 == 0
+    return pd.DataFrame({
+        "age": np.append(random.uniform(60, 80, size - 1), 125),
+        "elapsed": np.where(is_ratchet, 1, random.uniform(0, 3, size)),
+        "term": np.where(is_ratchet, 3, np.resize([np.inf, 4.3, 7.5, 12], size)),
+        "premium": 100, "base": 100, "account": random.uniform(60, 140, size), "fee": 0.01,
+        "gmdb": np.where(is_ratchet, "ratchet", "rollup"), "gmab": "rollup", "rollup": 0.01,
+        "lapse": np.resize([0, 0.05], size), "surrender_charges": "0.05 0.04 0.03",
+    })  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("life", "scenarios", "run_count"),
+    [
+        (xlva.Table(0, [0.05] * 120), ["Solvency II", "equity=-20%; lapse=9%; mortality=30%"], 1),
+        # Tables do not reach so small an account, and today's terms for life are too short.
+        (xlva.DeMoivre(110), ["equity=-99.9%"], 2),
+        (LAW, ["mortality=-90%"], 2),
+    ],
+)
+def test_stresses_share_todays_run_and_equal_runs_of_their_own(
+    life, scenarios, run_count, runs, monkeypatch
+):
+    book = mixed_book()
+    book = book[book.gmdb == "rollup"] if run_count > 1 else book
+    together = xlva.value_portfolio(book, BS, life, "greeks=rho", scenarios=scenarios)
+    assert len(runs) == run_count
+    assert (together.status == "ok").sum() >= len(book) - 1
+    monkeypatch.setattr("xlva.pricing.engines.tables.engine._beside", lambda *_: [])
+    alone = xlva.value_portfolio(book, BS, life, "greeks=rho", scenarios=scenarios)
+    pd.testing.assert_frame_equal(together, alone, rtol=0, atol=1e-5)
+
+
+def test_a_stress_at_fault_is_named():
+    scenarios, life = ["lapse=10%", "name=Plague; mortality=400%"], xlva.Table(0, [0.01] * 120)
     with pytest.raises(xlva.InputError, match="Under 'Plague'"):
-        scenarios = ["lapse=10%", "name=Plague; mortality=400%"]
-        xlva.value_portfolio(BOOK, BS, xlva.Table(0, [0.01] * 120, scale=10), scenarios=scenarios)
+        xlva.value_portfolio(mixed_book(), BS, life.scaled(10), scenarios=scenarios)

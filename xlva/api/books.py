@@ -1,10 +1,10 @@
 """The one run of a book, which Python, the cell, the command and reports share."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -28,24 +28,13 @@ from xlva.contracts.doubts import doubts
 from xlva.errors import InputError, check_choice
 from xlva.inputs.mortality.choosing import NO_CHOICE, Choice
 from xlva.inputs.scenarios import read_scenarios
-from xlva.markets import Market
 from xlva.numerics.arrays import Array
-from xlva.pricing.books import seconds_for_slow_runs, value_book
+from xlva.pricing.books import seconds_for_slow_runs
 from xlva.pricing.decrements import caution_if_lives_end_early
 from xlva.pricing.engines import Projection
 from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
 from xlva.risk.aggregation import counted_change
-from xlva.risk.books import (
-    FEES,
-    GREEKS,
-    GUARANTEE,
-    NET,
-    Revalued,
-    book_greek,
-    parts_of,
-    revalued,
-    stressed_books,
-)
+from xlva.risk.books import FEES, GREEKS, GUARANTEE, NET, BookWork, Revalued, parts_of
 from xlva.risk.stress import Scenario
 from xlva.risk.stress_sets import LIFE_SHOCKS
 from xlva.tabular.cells import Cells
@@ -108,11 +97,15 @@ class Valued:
 
     batch: "Batch"
     table: "DataFrame"
-    # The `PARTS` of one policy of each row, whatever its count.
-    each: Array
+    values: BookValues
     stressed: list[Revalued]
     greeks: list[Array]
     other_pricing: Revalued | None
+
+    @cached_property
+    def each(self) -> Array:
+        """The `PARTS` of one policy of each row, whatever its count."""
+        return parts_of(self.values)
 
     def sound_stresses(self) -> list[Array]:
         """`stressed`, where a scenario that has no value is an error."""
@@ -197,15 +190,18 @@ class BookRun:
             yield from ((name, parts[GUARANTEE]), (f"net_{name}", parts[NET]))
 
     def batches(
-        self, client: Any = None, progress: Progress | None = None, *, compare: bool = False
+        self, client: Any = None, progress: Progress | None = None, *, for_report: bool = False
     ) -> Iterator[Valued]:
-        """`compare` adds the market's other pricing. `progress` counts each valuation of a row."""
-        valuations = 1 + len(self.scenarios) + (compare and bool(self.market.other_pricing()))
+        """`for_report` adds the market's other pricing, and the flows by year that engines have.
+
+        `progress` counts each valuation of a row.
+        """
+        valuations = 1 + len(self.scenarios) + (for_report and bool(self.market.other_pricing()))
         valuations += 2 * len(self.greeks)
         counter = RowCounter(self.book.size * valuations, progress)
         waiting: deque[Batch] = deque()
 
-        def work() -> Iterator[_Work]:
+        def work() -> Iterator[BookWork]:
             for number, batch in enumerate(self.book.batches()):
                 waiting.append(batch)
                 groups = [Group(*part) for part in batch.parts]
@@ -213,20 +209,19 @@ class BookRun:
                 if not number and client is None:
                     self._warn_if_slow(groups, valuations * max(self.book.size / len(batch), 1))
                 done = counter.add if progress and client is None else None
-                yield _Work(
-                    groups, batch.rows.size, self.market, self.scenarios, self.greeks, compare, done
-                )
+                asked = self.scenarios, self.greeks, for_report, batch.count if for_report else None
+                yield BookWork(groups, batch.rows.size, self.market, *asked, done)
 
         mapper: Any = map if client is None else partial(cluster_map, client)
-        for values, stressed, greeks, other in mapper(_value, work()):
-            batch = waiting.popleft()
+        for found in mapper(BookWork.run, work()):
+            batch, other = waiting.popleft(), found.other_pricing
             counter.finish(len(batch) * valuations)
             yield Valued(
                 batch,
-                self._counted(_table(batch, values)),
-                parts_of(values),
-                [_times(each, batch.count) for each in stressed],
-                [each * batch.count for each in greeks],
+                self._counted(_table(batch, found.today)),
+                found.today,
+                [_times(each, batch.count) for each in found.stressed],
+                [each * batch.count for each in found.greeks],
                 None if other is None else _times(other, batch.count),
             )
         counter.close()
@@ -259,31 +254,6 @@ class BookRun:
         return table
 
 
-@dataclass(frozen=True)
-class _Work:
-    """All that a worker of a cluster needs to value one batch."""
-
-    book: list[Group]
-    size: int
-    market: Market
-    scenarios: Sequence[Scenario]
-    greeks: Sequence[str]
-    compare: bool
-    done: Callable[[int], None] | None
-
-
-def _value(work: _Work) -> tuple[BookValues, list[Revalued], list[Array], Revalued | None]:
-    today = value_book(work.book, work.size, work.market, done=work.done)
-    stressed = stressed_books(work.book, work.market, work.scenarios, today)
-    greeks = [book_greek(work.book, work.market, each, today) for each in work.greeks]
-    if not (other := work.compare and work.market.other_pricing()):
-        return today, stressed, greeks, None
-    try:
-        return today, stressed, greeks, revalued(work.book, other, today)
-    except InputError as error:
-        return today, stressed, greeks, str(error)
-
-
 def _times(parts: Revalued, count: Array) -> Revalued:
     return parts if isinstance(parts, str) else parts * count
 
@@ -291,7 +261,7 @@ def _times(parts: Revalued, count: Array) -> Revalued:
 def _table(batch: "Batch", values: BookValues) -> "DataFrame":
     import pandas as pd
 
-    figures = values.figures * batch.count
+    figures = np.multiply(values.figures, batch.count, order="C")
     failed = np.flatnonzero(~np.isfinite(figures.sum(axis=0)))
     figures[:, failed] = np.nan
     reasons = {int(batch.rows[i]): values.reasons.get(i, _NOT_FINITE) for i in failed.tolist()}

@@ -1,7 +1,7 @@
 """A contract's dates, as years from today. They are counted from issue."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,7 +18,7 @@ MOST_STEPS = 2_000_000
 def part_of_step_gone(elapsed: Any, frequency: int) -> Array:
     """The share of the current step that is past."""
     steps_gone = elapsed * frequency
-    return steps_gone - (steps_gone + DATE_TOLERANCE) // 1
+    return steps_gone - np.floor(steps_gone + DATE_TOLERANCE)
 
 
 def step_counts(elapsed: Values, term: Values, frequency: int) -> Array:
@@ -27,8 +27,13 @@ def step_counts(elapsed: Values, term: Values, frequency: int) -> Array:
     return np.maximum(np.ceil(steps - DATE_TOLERANCE), 1)
 
 
-def step_edges(elapsed: Values, term: Values, frequency: int) -> Array:
-    """Today, the end of each step, and the term. Shorter contracts end in steps of no length."""
+def step_edges(
+    elapsed: Values, term: Values, frequency: int, order: Literal["C", "F"] = "C"
+) -> Array:
+    """Today, the end of each step, and the term. Shorter contracts end in steps of no length.
+
+    `order` is the array's layout in memory.
+    """
     count = math.ceil(step_counts(elapsed, term, frequency).max())
     if count > MOST_STEPS:
         raise InputError(
@@ -36,7 +41,7 @@ def step_edges(elapsed: Values, term: Values, frequency: int) -> Array:
             "Lower the frequency."
         )
     part_gone, end = over_time(part_of_step_gone(elapsed, frequency)), over_time(term)
-    edges = (np.arange(count + 1.0) - part_gone) / frequency
+    edges = np.subtract(np.arange(count + 1.0), part_gone, order=order) / frequency
     edges = np.where(edges > end - DATE_TOLERANCE, end, edges)
     edges[..., 0] = 0
     edges[..., -1:] = end

@@ -12,7 +12,7 @@ from xlva.numerics.mesh import Mesh
 from xlva.numerics.quadrature import gauss
 
 # A variable in single and in double precision, by the bytes that each takes.
-_Precisions = dict[int, Array]
+Precisions = dict[int, Array]
 
 
 @dataclass(frozen=True)
@@ -32,22 +32,27 @@ class Patches:
         """Each term's coefficients by slice and cell, from values by node in y, panel and node."""
         in_y = _to_legendre(len(values), max(self.slices, 1), self.degree * bool(self.slices))
         in_x = _to_legendre(values.shape[-1], self.cells, self.degree).swapaxes(1, 2)
-        sliced = (in_y @ values.reshape(len(values), -1)).reshape(len(in_y), 1, -1, in_x.shape[1])
+        sliced = (in_y @ values.reshape(len(values), -1)).reshape(
+            *in_y.shape[:2], *values.shape[1:]
+        )
         # Legendre terms are dropped rather than powers, since they leave a far smaller error.
         y, x = np.array([term for row in self._terms() for term in row]).T
-        kept, powers = (sliced @ in_x)[y, x].reshape(y.size, -1), _legendre_powers(self.degree)
-        coefficients = powers[np.ix_(y, y)] * powers[np.ix_(x, x)] @ kept
+        # Products for one slice at a time are too small for BLAS to start threads of its own,
+        # which would go on spinning while the table is read.
+        kept = (sliced[y] @ in_x[x, None]).reshape(y.size, sliced.shape[1], -1).swapaxes(0, 1)
+        powers = _legendre_powers(self.degree)
+        coefficients = (powers[np.ix_(y, y)] * powers[np.ix_(x, x)] @ kept).swapaxes(0, 1)
         return [
-            row.astype(np.float32 if degree >= self.single_from else float)
-            for row, degree in zip(coefficients, x + y, strict=True)
+            term.astype(np.float32 if degree >= self.single_from else float, order="C").ravel()
+            for term, degree in zip(coefficients, x + y, strict=True)
         ]
 
-    def read(self, coefficients: Sequence[Array], cell: Array, x: Array, y: Array) -> Array:
+    def read(
+        self, coefficients: Sequence[Array], cell: Array, x: Precisions, y: Precisions
+    ) -> Array:
         """The function in each `cell`, at the shares `x` and `y` of the way across it."""
-        xs, ys = ({8: share, 4: share.astype(np.float32)} for share in (x, y))
-        cell = cell.clip(0, coefficients[0].size - 1)  # Once, since "wrap" is the quickest mode.
-        taken = (term.take(cell, mode="wrap") for term in coefficients)
-        return _horner((_horner((next(taken) for _ in row), xs) for row in self._terms()), ys)
+        taken = (term.take(cell, mode="wrap") for term in coefficients)  # The quickest mode
+        return _horner((_horner((next(taken) for _ in row), x) for row in self._terms()), y)
 
     def _terms(self) -> list[list[tuple[int, int]]]:
         """The powers of y and x, each falling."""
@@ -55,7 +60,11 @@ class Patches:
         return [[(y, x) for x in range(self.degree - y, -1, -1)] for y in in_y]
 
 
-def _horner(coefficients: Iterator[Array], variable: _Precisions) -> Array:
+def precisions(variable: Array) -> Precisions:
+    return {8: variable, 4: variable.astype(np.float32)}
+
+
+def _horner(coefficients: Iterator[Array], variable: Precisions) -> Array:
     """A polynomial, from its highest coefficient down. It overwrites the first."""
     total = next(coefficients)
     for coefficient in coefficients:

@@ -14,7 +14,14 @@ from xlva.numerics.arrays import Array
 from xlva.numerics.grouping import at_most
 from xlva.pricing.decrements import as_valued
 from xlva.pricing.engines import Analytic, Engine, Projection, engine_for
-from xlva.pricing.engines.book_values import FIGURES, BookValues, Group
+from xlva.pricing.engines.book_values import (
+    FIGURES,
+    BookValues,
+    FlowsByYear,
+    Group,
+    Variant,
+    blank_figures,
+)
 from xlva.pricing.engines.projection.books import project_book
 from xlva.pricing.engines.tables.engine import is_covered, value_from_tables
 from xlva.pricing.threads import cores, threads
@@ -28,9 +35,11 @@ def value_book(
     market: Market,
     has_delta: bool = True,
     done: Callable[[int], None] | None = None,
+    variants: Sequence[Variant] = (),
+    by_year: FlowsByYear | None = None,
 ) -> BookValues:
     """A policy that cannot be valued gets a reason, and does not stop the others."""
-    values = BookValues(np.full((len(FIGURES), size), np.nan), has_delta, done)
+    values = BookValues(blank_figures(FIGURES, size), has_delta, done, variants, by_year)
     by_engine: dict[type[Engine], list[Group]] = defaultdict(list)
     for given in book:
         group = Group(given.rows, *as_valued(given.contract, given.life))

@@ -2,33 +2,40 @@
 
 import numpy as np
 
-from xlva.contracts import DATE_TOLERANCE
 from xlva.errors import InputError
 from xlva.numerics.arrays import Array
 from xlva.pricing import Valuation
+from xlva.pricing.engines.book_values import LAST_YEAR, year_of
 from xlva.reports.description import SHARE, Column, Format, Line, Section, Table
 from xlva.risk.books import PARTS
-from xlva.risk.timing import LAST_YEAR, MOST_PROJECTED
+from xlva.risk.timing import MOST_PROJECTED
 
 _SHEET, _TITLE = "Cash flows", "Expected cash flows by year"
 _HEADINGS = ("Guarantee", "Fees", "Charges", "Net cost")
-_ABOUT_BOOKS = (
-    "The totals are the valuation's. Their split by year is an estimate, from a projection of at "
-    f"most {MOST_PROJECTED:,} rows of each batch, which are drawn in proportion to their size. "
-    "Fees count at the end of the step in which they are earned."
+_ABOUT_FEES = "Fees count at the end of the step in which they are earned."
+_ABOUT_ESTIMATES = (
+    f"The estimate is from a short simulation of at most {MOST_PROJECTED:,} such rows in each "
+    "batch, scaled to the exact totals. A year may be out by 5%, and by far more where its flows "
+    "are small."
 )
 
 
-def book_cash_flows(by_year: Array | str, money: Format) -> Section:
-    """`by_year` is that of `values_by_year`, or the reason why there is none."""
+def book_cash_flows(by_year: Array | str, estimated: int, rows: int, money: Format) -> Section:
+    """`by_year` holds the `LEGS`, or the reason why there are none. Of the `rows`, some have only
+    an `estimated` split."""
     if isinstance(by_year, str):
         return Section(_SHEET, _TITLE, f"They cannot be given. {by_year}")
-    years = 1 + np.flatnonzero(by_year.any(axis=0)).max(initial=0)
-    lines = [(_year(year), *by_year[:, year].tolist()) for year in range(years)]
+    parts = np.vstack([by_year, by_year[0] - by_year[1:].sum(axis=0)])
+    years = 1 + np.flatnonzero(parts.any(axis=0)).max(initial=0)
+    lines = [(_year(year), *parts[:, year].tolist()) for year in range(years)]
     columns = [Column("Year"), *(Column(name, money) for name in _HEADINGS)]
-    table = Table(columns, lines, ("Total", *by_year.sum(axis=1).tolist()))
+    table = Table(columns, lines, ("Total", *parts.sum(axis=1).tolist()))
     lead = "The present value of what is expected in each year from the valuation date."
-    return Section(_SHEET, _TITLE, lead, table, [_ABOUT_BOOKS])
+    if not estimated:
+        return Section(_SHEET, _TITLE, lead, table, [_ABOUT_FEES])
+    which = f" for {estimated:,} of the {rows:,} rows" * (estimated < rows)
+    lead += f" The totals are the valuation's, but their split by year is an estimate{which}."
+    return Section(_SHEET, f"{_TITLE}, estimated", lead, table, [_ABOUT_ESTIMATES, _ABOUT_FEES])
 
 
 def contract_cash_flows(rider: str, value: Valuation, money: Format) -> Section:
@@ -37,8 +44,7 @@ def contract_cash_flows(rider: str, value: Valuation, money: Format) -> Section:
     except InputError as error:
         return Section(_SHEET, f"{_TITLE}: {rider}", f"They cannot be given. {error}")
     steps, present_steps = (
-        flows.groupby(np.clip(flows["time"] - DATE_TOLERANCE, 0, LAST_YEAR).astype(int))
-        for flows in (expected, present)
+        flows.groupby(year_of(flows["time"].to_numpy())) for flows in (expected, present)
     )
     amounts = steps[list(PARTS)].sum().assign(value=present_steps["net"].sum())
     in_force = steps["in_force"].first()

@@ -72,7 +72,7 @@ def describe_portfolio(run: BookRun, basis: Basis, scratch: Path, progress: Prog
         [
             _totals(tally, run.greeks, money),
             *(each.section for each in compared),
-            book_cash_flows(tally.by_year, money),
+            book_cash_flows(tally.by_year, tally.estimated, int(total.rows), money),
             *breakdowns,
             _largest(tally, money),
             *closing,

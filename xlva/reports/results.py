@@ -9,7 +9,7 @@ import pandas as pd
 from xlva.api.books import BookRun
 from xlva.hosts.files import write_whole
 from xlva.reports.description import Column, Format, Listing, Report
-from xlva.reports.tally import Spool, id_text
+from xlva.reports.tally import Spool
 from xlva.reports.xlsx import workbook
 
 
@@ -20,7 +20,7 @@ def write_results(
     with TemporaryDirectory(prefix="xlva-", ignore_cleanup_errors=True) as scratch:
         rows, names = Spool(Path(scratch, "results")), []
         for table in tables:
-            rows.add(table.assign(id=list(map(id_text, table["id"]))))
+            rows.add(table)
             names = list(table.columns[2:])
         figures = (Column(name, Format(4 if name == "delta" else 2)) for name in names)
         totals = [Column("total"), Column("amount", Format(2))]

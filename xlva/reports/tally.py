@@ -14,13 +14,13 @@ from xlva.api.progress import Progress
 from xlva.errors import InputError
 from xlva.inputs.policies import Batch
 from xlva.numerics.arrays import Array
-from xlva.pricing.engines.book_values import Group
+from xlva.pricing.engines.book_values import LAST_YEAR, LEGS, Group
 from xlva.reports.comparisons import Costs
 from xlva.reports.description import Line
 from xlva.reports.wording import product_name
 from xlva.risk.books import GUARANTEE, NET, PARTS, Revalued
 from xlva.risk.stress import Scenario
-from xlva.risk.timing import LAST_YEAR, values_by_year
+from xlva.risk.timing import estimated_by_year
 
 # Each band runs up to its number, and excludes it.
 AGES = {"Under 40": 40, "40 to 49": 50, "50 to 59": 60, "60 to 69": 70, "70 to 79": 80,
@@ -41,7 +41,7 @@ _ROWS_AT_ONCE = 10_000
 
 
 class Spool:
-    """Rows in a scratch file, to be read back in order."""
+    """Rows in a scratch file, to be read back in order, with their ids as text."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._parts, self._size = path, 0, 0
@@ -59,7 +59,7 @@ class Spool:
     def __iter__(self) -> Iterator[Line]:
         with self._path.open("rb") as file:
             for _ in range(self._parts):
-                part = pickle.load(file)
+                part = _with_ids_as_text(pickle.load(file))
                 yield from part.astype(object).where(part.notna(), None).to_numpy().tolist()
 
 
@@ -74,21 +74,23 @@ class Tally:
         self.own: dict[str, pd.DataFrame] = {}
         self.stressed: dict[Scenario, Costs | str] = dict.fromkeys(run.scenarios, Costs(0, 0))
         self.greeks = np.zeros((len(run.greeks), len(PARTS)))
-        self.by_year: Array | str = np.zeros((len(PARTS), LAST_YEAR + 1))
+        self.by_year: Array | str = np.zeros((len(LEGS), LAST_YEAR + 1))
+        # The rows whose split by year is an estimate
+        self.estimated = 0
         # Why there is no cost under the other pricing
         self.other_fault = ""
         self.reasons: Counter[str] = Counter()
         self.policies, self.rejected = Spool(scratch / "policies"), Spool(scratch / "rejected")
         self.digest = hashlib.sha256()
-        for valued in run.batches(progress=progress, compare=True):
+        for valued in run.batches(progress=progress, for_report=True):
             self._add(valued)
 
     def by(self, name: str) -> pd.DataFrame:
-        return self.sums.groupby(level=name).sum()
+        return self.sums.groupby(level=name, observed=True).sum()
 
     def _add(self, valued: Valued) -> None:
         batch = valued.batch
-        results = valued.table.assign(id=lambda table: list(map(id_text, table["id"])))
+        results = valued.table
         is_valued = results["net"].notna().to_numpy()
         self.digest.update(_fingerprints(batch).data)
         age, account, base = (batch.terms[name] for name in ("age", "account", "base"))
@@ -105,7 +107,7 @@ class Tally:
             "rows": 1,
         }
         self._stress(valued, kept=is_valued[batch.rows])
-        self._time(valued)
+        self._time(valued, kept=is_valued[batch.rows])
         for total, parts in zip(self.greeks, valued.greeks, strict=True):
             total += np.nansum(parts, axis=1)
         table = results.join(pd.DataFrame(terms, batch.rows))
@@ -116,11 +118,13 @@ class Tally:
             self.own[heading] = self.own.get(heading, sums[:0]).add(sums, fill_value=0)
 
     def _keep(self, table: pd.DataFrame, is_valued: Array) -> None:
-        valued, rejected = table[is_valued], table.loc[~is_valued, ["id", "status"]]
+        valued = table if is_valued.all() else table[is_valued]
+        rejected = table.loc[~is_valued, ["id", "status"]]
         keys = ["product", "age_band", "moneyness"]
-        sums = valued.groupby(keys)[_SUMMED].sum()
+        sums = valued.groupby(keys, observed=True)[_SUMMED].sum()
         self.sums = sums if self.sums.empty else self.sums.add(sums, fill_value=0)
-        ranked = [self.largest, valued.nlargest(MOST_RANKED, "guarantee")]
+        top = valued.loc[valued["guarantee"].nlargest(MOST_RANKED).index]
+        ranked = [self.largest, _with_ids_as_text(top)]
         self.largest = pd.concat(ranked).nlargest(MOST_RANKED, "guarantee")
         for reason in rejected["status"]:
             if reason in self.reasons or len(self.reasons) < _MOST_REASONS:
@@ -148,14 +152,23 @@ class Tally:
             too_large = f"Under {scenario.name!r}: A result is too large to compute."
             self.stressed[scenario] = total if np.isfinite(total.net) else too_large
 
-    def _time(self, valued: Valued) -> None:
-        if isinstance(self.by_year, str):
+    def _time(self, valued: Valued, kept: Array) -> None:
+        exact = valued.values.by_year
+        if isinstance(self.by_year, str) or exact is None:
             return
-        book = [Group(*part) for part in valued.batch.parts]
+        self.by_year += exact.total()
+        if not (undated := kept & ~exact.is_dated).any():
+            return
+        self.estimated += int(undated.sum())
+        book, count = [Group(*part) for part in valued.batch.parts], valued.batch.count * undated
         try:
-            self.by_year += values_by_year(book, self._market, valued.each, valued.batch.count)
+            self.by_year += estimated_by_year(book, self._market, valued.each, count)
         except InputError as error:
             self.by_year = str(error)
+
+
+def _with_ids_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(id=list(map(id_text, table["id"].tolist())))
 
 
 def id_text(cell: object) -> str:
@@ -174,16 +187,18 @@ def _fingerprints(batch: Batch) -> Array:
     return pd.util.hash_pandas_object(table.astype(words), index=False).to_numpy("<u8")
 
 
-def _products(batch: Batch) -> Array:
-    products = np.full(batch.rows.size, "", object)
+def _products(batch: Batch) -> pd.Categorical:
+    codes = np.full(batch.rows.size, -1)
+    names: dict[str, int] = {}
     for places, contract, _ in batch.parts:
         # One bit for each rider whose base rolls up
         bits = (2**i * (x["rollup"] != 0) for i, x in enumerate(contract.bases.values()))
         rolling = sum(bits, np.zeros(places.size, int))
         for pattern in np.unique(rolling).tolist():
             rolls_up = {rider: bool(pattern >> i & 1) for i, rider in enumerate(contract.bases)}
-            products[places[rolling == pattern]] = product_name(contract, rolls_up)
-    return products
+            name = product_name(contract, rolls_up)
+            codes[places[rolling == pattern]] = names.setdefault(name, len(names))
+    return pd.Categorical.from_codes(codes, pd.Index(list(names))).set_categories(sorted(names))
 
 
 def _moneyness(base: Array, account: Array) -> Array:

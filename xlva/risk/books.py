@@ -1,8 +1,8 @@
 """A whole book on other assumptions: under a stress, or either side of today's market."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,103 +10,146 @@ from xlva.errors import InputError, naming
 from xlva.markets import Market
 from xlva.numerics.arrays import Array
 from xlva.pricing.books import value_book
-from xlva.pricing.engines.book_values import BookValues, Group
+from xlva.pricing.engines.book_values import (
+    LEGS,
+    BookValues,
+    FlowsByYear,
+    Group,
+    Variant,
+    blank_figures,
+)
 from xlva.risk.stress import Scenario, after_mass_lapse
 
 # What a revaluation gives: a row for each of these, and a column for each policy.
-PARTS = ("guarantee", "fees", "charges", "net")
+PARTS = (*LEGS, "net")
 GUARANTEE, FEES, CHARGES, NET = range(len(PARTS))
 GREEKS = ("rho", "vega")
 # The `PARTS`, or the reason why there are none.
 Revalued = Array | str
 
-# Copies of a small book could be enough for tables that the book itself was not valued from, and
-# the tables' error would then show as a change.
-_FEW_TO_SHARE, _MOST_AT_ONCE = 500, 400_000
 _POINT = 0.01
 # Of rates, and as a share of the volatility. They are wide enough to hide the error of tables.
 _RATE_BUMP, _VOL_BUMP = 0.0005, 0.005
+
+
+@dataclass(frozen=True)
+class Revaluation:
+    """A book today, and on each of the other assumptions that were asked for."""
+
+    today: BookValues
+    stressed: list[Revalued]
+    # The change in the `PARTS` per point on all zero rates (rho), or on volatility (vega)
+    greeks: list[Array]
+    other_pricing: Revalued | None
+
+
+@dataclass(frozen=True)
+class BookWork:
+    """All that a worker of a cluster needs to value one batch.
+
+    `compare` adds the market's other pricing. With each row's `count`, flows are added up by year.
+    """
+
+    book: Sequence[Group]
+    size: int
+    market: Market
+    scenarios: Sequence[Scenario]
+    greeks: Sequence[str]
+    compare: bool
+    count: Array | None
+    done: Callable[[int], None] | None
+
+    def run(self) -> Revaluation:
+        """Everything is valued in one pass, as far as the engines can, and the rest afresh."""
+        stresses = [self._stress(scenario) for scenario in self.scenarios]
+        bumps = [_bumped(self.market, greek) for greek in self.greeks]
+        pairs = [[self._on(market) for market in markets] for _, markets in bumps]
+        other = self._on(x) if (x := self.compare and self.market.other_pricing()) else None
+        wanted = (other, *(x for pair in pairs for x in pair), *stresses)
+        variants = [x for x in wanted if isinstance(x, Variant)]
+        by_year = None if self.count is None else FlowsByYear(self.count, np.zeros(self.size, bool))
+        today = value_book(self.book, self.size, self.market, True, self.done, variants, by_year)
+        revalued = partial(_revalued, self.book, today)
+
+        greeks = []
+        for name, (step, _), (up, down) in zip(self.greeks, bumps, pairs, strict=True):
+            with naming(name):
+                greeks.append(_POINT * (revalued(up) - revalued(down)) / (2 * step))
+        stressed = [
+            x if isinstance(x, str) else _or_reason(self._stressed, scenario, x, today)
+            for scenario, x in zip(self.scenarios, stresses, strict=True)
+        ]
+        compared = None if other is None else _or_reason(revalued, other)
+        return Revaluation(replace(today, variants=()), stressed, greeks, compared)
+
+    def _on(self, market: Market) -> Variant:
+        return Variant(market, blank_figures(LEGS, self.size))
+
+    def _stress(self, scenario: Scenario) -> Variant | str:
+        def shock(group: Group) -> Group | None:
+            contract, life = scenario.shock_policy(group.contract), scenario.shock_life(group.life)
+            is_changed = scenario.changes(group.contract, group.life)
+            return Group(group.rows, contract, life) if is_changed else None
+
+        try:
+            with naming(f"Under {scenario.name!r}"):
+                market = scenario.shock_market(self.market)
+        except InputError as error:
+            return str(error)
+        moves_exits = bool(scenario.mortality or scenario.catastrophe or scenario.lapse)
+        legs = blank_figures(LEGS, self.size)
+        return Variant(market, legs, shock, scenario.moves_the_market, moves_exits)
+
+    def _stressed(self, scenario: Scenario, variant: Variant, today: BookValues) -> Array:
+        with naming(f"Under {scenario.name!r}"):
+            parts = _revalued(self.book, today, variant)
+            for group in self.book if scenario.mass_lapse else ():
+                policy = scenario.shock_policy(group.contract)
+                for name, part in zip(PARTS, parts, strict=True):
+                    part[group.rows] = after_mass_lapse(policy, scenario, name, part[group.rows])
+        return parts
 
 
 def parts_of(values: BookValues) -> Array:
     return np.array([values[name] for name in PARTS])
 
 
-def stressed_books(
-    book: Sequence[Group], market: Market, scenarios: Sequence[Scenario], today: BookValues
-) -> list[Revalued]:
-    """The `PARTS` under each scenario, or the reason why there are none.
-
-    Those that leave the market as it is are valued together, and so share its tables.
-    """
-    size = today["net"].size
-    together = [x for x in scenarios if not x.moves_the_market] if size >= _FEW_TO_SHARE else []
-    found: dict[Scenario, Revalued] = {}
-    at_once = max(_MOST_AT_ONCE // max(size, 1), 1)
-    for start in range(0, len(together), at_once):
-        with suppress(InputError):  # Each is then valued alone, to find which is at fault.
-            some = together[start : start + at_once]
-            found |= zip(some, _stressed(book, market, some, today), strict=True)
-    for scenario in (x for x in scenarios if x not in found):
-        try:
-            with naming(f"Under {scenario.name!r}"):
-                (found[scenario],) = _stressed(
-                    book, scenario.shock_market(market), [scenario], today
-                )
-        except InputError as error:
-            found[scenario] = str(error)
-    return [found[scenario] for scenario in scenarios]
+def _or_reason(value: Callable[..., Array], *arguments: object) -> Revalued:
+    try:
+        return value(*arguments)
+    except InputError as error:
+        return str(error)
 
 
-def _stressed(
-    book: Sequence[Group], market: Market, scenarios: Sequence[Scenario], today: BookValues
-) -> list[Array]:
-    """As one book, with a copy for each scenario. Policies that it cannot change are not valued."""
-    size = today["net"].size
-    shocked = [
-        (
-            x,
-            Group(group.rows + i * size, x.shock_policy(group.contract), x.shock_life(group.life)),
-            group,
-        )
-        for i, x in enumerate(scenarios)
-        for group in book
-    ]
-    changed = [new for x, new, old in shocked if x.changes(old.contract, old.life)]
-    copies = replace(today, figures=np.tile(today.figures, len(scenarios)))
-    parts = revalued(changed, market, copies)
-    for scenario, group, _ in shocked:
-        for name, part in zip(PARTS, parts, strict=True) if scenario.mass_lapse else ():
-            part[group.rows] = after_mass_lapse(group.contract, scenario, name, part[group.rows])
-    return np.split(parts, len(scenarios), axis=1)
-
-
-def book_greek(book: Sequence[Group], market: Market, greek: str, today: BookValues) -> Array:
-    """The change in the `PARTS` per point on all zero rates (rho), or on volatility (vega)."""
+def _bumped(market: Market, greek: str) -> tuple[float, list[Market]]:
+    """The step for a Greek, and the markets that far above and below today's."""
     if greek == "rho":
-        step = _RATE_BUMP
-        markets = [Scenario(rate=x).shock_market(market) for x in (step, -step)]
-    elif (vols := market.volatilities()).size:
-        step = _VOL_BUMP * vols[vols > 0].min(initial=1)
-        markets = [market.with_volatilities(np.maximum(vols + x, 0)) for x in (step, -step)]
-    else:
+        return _RATE_BUMP, [
+            Scenario(rate=x).shock_market(market) for x in (_RATE_BUMP, -_RATE_BUMP)
+        ]
+    if not (vols := market.volatilities()).size:
         raise InputError(f"model={market.model} has no volatility, and so no vega. Leave it out.")
-    with naming(greek):
-        up, down = (revalued(book, each, today) for each in markets)
-    return _POINT * (up - down) / (2 * step)
+    step = _VOL_BUMP * vols[vols > 0].min(initial=1)
+    return step, [market.with_volatilities(np.maximum(vols + x, 0)) for x in (step, -step)]
 
 
-def revalued(groups: Sequence[Group], market: Market, today: BookValues) -> Array:
-    """The `PARTS` of `today`, with those of these `groups` valued again.
+def _revalued(book: Sequence[Group], today: BookValues, variant: Variant) -> Array:
+    """The `PARTS` under a variant. Policies that were not valued beside today's are valued now.
 
     A policy with a value today but none now is an error: no total would hold.
     """
-    parts = parts_of(today)
-    if not groups:
+    parts = np.empty((len(PARTS), variant.legs.shape[1]))
+    parts[:NET] = variant.legs
+    parts[NET] = parts[GUARANTEE] - parts[FEES] - parts[CHARGES]
+    is_valued, is_left = np.isfinite(today["net"]), ~np.isfinite(parts[NET])
+    for name, part in zip(PARTS, parts, strict=True):
+        np.copyto(part, today[name], where=is_left | ~is_valued)
+    is_left &= is_valued
+    left = (part for group in book for part in group.where(is_left[group.rows]))
+    if not (changed := list(filter(None, map(variant.shock, left)))):
         return parts
-    is_valued, rows = np.isfinite(parts[NET]), np.concatenate([group.rows for group in groups])
-    values = value_book(groups, is_valued.size, market, has_delta=False, done=today.done)
-    rows = rows[is_valued[rows]]
+    values = value_book(changed, is_left.size, variant.market, has_delta=False, done=today.done)
+    rows = np.concatenate([group.rows for group in changed])
     for row in rows[~np.isfinite(values["net"][rows])][:1].tolist():
         raise InputError(values.reasons.get(row, "A result is too large to compute."))
     parts[:, rows] = parts_of(values)[:, rows]

@@ -1,4 +1,7 @@
-"""When a book's guarantees, fees and charges fall due, from a projection of some of its rows."""
+"""When a book's guarantees, fees and charges fall due, where its valuation does not say.
+
+That is estimated from a projection of some of its rows.
+"""
 
 from collections.abc import Sequence
 
@@ -10,24 +13,23 @@ from xlva.markets import Market
 from xlva.numerics.arrays import Array
 from xlva.pricing.decrements import as_valued
 from xlva.pricing.engines import Projection
-from xlva.pricing.engines.book_values import Group
+from xlva.pricing.engines.book_values import LAST_YEAR, Group, year_of
 from xlva.pricing.engines.projection.engine import as_column
 from xlva.pricing.engines.projection.legs import legs
 from xlva.pricing.engines.projection.runs import Run, means, pieces
 from xlva.risk.books import NET, PARTS
 
 MOST_PROJECTED = 1000
-# Later flows are counted together, in one more year.
-LAST_YEAR = 50
 _PATHS_IN_ALL, _MOST_PATHS = 100_000, 4096
 # Of all the flows: a part that is smaller need not be met by the projection.
 _NEGLIGIBLE = 1e-4
 
 
-def values_by_year(book: Sequence[Group], market: Market, each: Array, count: Array) -> Array:
-    """The present value of each of the `PARTS` in each year from today.
+def estimated_by_year(book: Sequence[Group], market: Market, each: Array, count: Array) -> Array:
+    """The present value of each of the `LEGS` in each year from today.
 
-    `each` holds them for one policy of each row. The projection only spreads their totals.
+    `each` holds the `PARTS` of one policy of each row. The projection only spreads their totals
+    over the rows with a `count`.
     """
     amounts = np.nan_to_num(each[:NET] * count)
     weights = _sample(abs(amounts).sum(axis=0), book) * count
@@ -39,8 +41,7 @@ def values_by_year(book: Sequence[Group], market: Market, each: Array, count: Ar
     totals, found = amounts.sum(axis=1), flows.sum(axis=1)
     if np.any((found == 0) & (abs(totals) > _NEGLIGIBLE * abs(totals).sum())):
         raise InputError("Some payments are too rare for a short projection to date them.")
-    guarantee, fees, charges = flows * (totals / np.where(found == 0, 1, found))[:, None]
-    return np.array([guarantee, fees, charges, guarantee - fees - charges])
+    return flows * (totals / np.where(found == 0, 1, found))[:, None]
 
 
 def _sample(sizes: Array, book: Sequence[Group]) -> Array:
@@ -75,7 +76,7 @@ def _projected(group: Group, market: Market, weights: Array, paths: int) -> Arra
         run, draws = Run(piece, market), piece.draws(paths, market)
         sums = means([run.sums(market, draw, by_step=True) for draw in draws], draws)
         by_step = legs(sums.mean(axis=-1), ())
-        years = np.clip(run.schedule.steps.time - DATE_TOLERANCE, 0, LAST_YEAR).astype(np.intp)
+        years = year_of(run.schedule.steps.time)
         for row, name in zip(flows, PARTS, strict=False):
             np.add.at(row, years, by_step[name] * weights[group.rows[piece.rows], None])
     return flows

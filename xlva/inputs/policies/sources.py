@@ -97,6 +97,8 @@ def _array(column: pd.Series) -> Array:
         is_numpy = isinstance(column.dtype, np.dtype)
         return column.to_numpy() if is_numpy else column.to_numpy(float, na_value=np.nan)
     cells = np.asarray(column.array, object)
+    if isinstance(column.dtype, pd.StringDtype):
+        return cells
     has_lists = not set(map(type, cells)).isdisjoint((list, tuple, dict, np.ndarray))
     return objects([_as_typed(cell) for cell in cells]) if has_lists else cells
 

@@ -10,6 +10,7 @@ import numpy as np
 from xlva.contracts import DATE_TOLERANCE, Base, Contract, Ratchet, Reset
 from xlva.contracts.dates import step_edges
 from xlva.lives import Life
+from xlva.markets.black import DELTA, VALUE
 from xlva.numerics.arrays import Array, Lists, floats
 from xlva.numerics.grouping import labels
 from xlva.pricing.decrements import step_rates, survivors
@@ -19,8 +20,48 @@ from xlva.pricing.engines.tables.put_table import Puts
 
 
 @dataclass(frozen=True)
+class Tables:
+    """One market's prices."""
+
+    puts: Puts
+    lock_ins: Mapping[LockIn, LockInTable]
+
+
+@dataclass(frozen=True)
+class Payouts:
+    """The value today of the accounts that are paid out, per unit of today's account.
+
+    Matrices are None where there are no lapses, or no charges on them. `in_force` is the share of
+    policies that are left at each edge of a step.
+    """
+
+    in_force: Array
+    on_death: Array
+    on_lapse: Array | None
+    charges: Array | None
+    at_maturity: Array
+
+    @cached_property
+    def total(self) -> Array:
+        """With the charges, which the insurer keeps."""
+        return self.on_death.sum(axis=0) + _sum(self.on_lapse) + self.at_maturity
+
+    @cached_property
+    def total_charges(self) -> Array | float:
+        return _sum(self.charges)
+
+
+# For each rider, the shortfall at each time per unit of the account's worth, and perhaps its delta
+Prices = dict[str, list[Array]]
+
+
+@dataclass(frozen=True)
 class Block:
-    """Its matrices are of step by policy. Its terms are in years, even those for life."""
+    """Its matrices are of step by policy. Its terms are in years, even those for life.
+
+    A method takes the policies' contract again where a stress may have changed it. No stress
+    changes their dates or fees.
+    """
 
     group: Group
 
@@ -30,7 +71,7 @@ class Block:
         elapsed, term = self.group.column("elapsed"), self.group.column("term")
         if not np.ptp(elapsed - np.floor(elapsed)) and not np.ptp(term):
             elapsed, term = elapsed[:1], term[:1]
-        return step_edges(elapsed, term, self.group.contract.steps_a_year).T.copy()
+        return step_edges(elapsed, term, self.group.contract.steps_a_year, "F").T
 
     @property
     def times(self) -> Array:
@@ -38,70 +79,107 @@ class Block:
 
     def lock_ins(self) -> Iterator[tuple[LockIn, Payments]]:
         """What this block will ask of lock-in tables."""
-        bases = list(self.group.contract.bases.values())
+        contract = self.group.contract
+        bases = list(contract.bases.values())
         for base in bases[:1] if bases[1:] and bases[0].same_as(bases[1]) else bases:
             if base.locks_in:
-                yield _tabulated_as(base), self._payments(base)
+                yield _tabulated_as(base), self._payments(contract, base)
 
-    def figures(self, puts: Puts, tables: Mapping[LockIn, LockInTable]) -> Array:
-        contract, (deaths, staying, lapses, charged) = self.group.contract, self._exits()
-        worth = np.exp(-self._deductions * self.times)
-        on_death, at_maturity = deaths * worth, staying * worth[-1]
-        guarantee, delta = both = np.zeros((2, self.group.rows.size))
-        priced: Base | None = None
+    def payouts(self, contract: Contract, life: Life) -> Payouts:
+        in_force, deaths, *lapsing = self._exits(contract, life)
+        on_lapse, charges = (x if x is None else x * self._worth for x in lapsing)
+        at_maturity = in_force[-1] * self._worth[-1]
+        return Payouts(in_force, deaths * self._worth, on_lapse, charges, at_maturity)
+
+    def prices(self, contract: Contract, tables: Tables) -> Prices:
+        prices: Prices = {}
         for rider, base in contract.bases.items():
-            if not (priced and base.same_as(priced)):
-                priced, prices = base, self._prices(base, worth, puts, tables)
-            for total, price in zip(both, prices, strict=False):  # Delta may be left out.
-                is_death = rider == "gmdb"
-                total += _by_policy(on_death, price) if is_death else at_maturity * price[-1]
-        on_lapse, charges = (0 if x is None else _by_policy(x, worth) for x in (lapses, charged))
-        paid_out = on_death.sum(axis=0) + on_lapse + at_maturity
-        fees = (1 - paid_out) * contract.fee / np.maximum(self._deductions, 1e-300)
-        guarantee = np.maximum(guarantee, 0)
-        net = guarantee - fees - charges
-        figures = np.broadcast_arrays(paid_out - charges + guarantee, guarantee, fees, net, charges)
-        return np.vstack([contract.account_today * floats(figures), delta])
+            same = [found for other, found in prices.items() if base.same_as(contract.bases[other])]
+            prices[rider] = same[0] if same else self._prices(contract, base, tables)
+        return prices
+
+    def legs(self, contract: Contract, payouts: Payouts, prices: Prices) -> Array:
+        """The `LEGS` of each policy."""
+        guarantee = np.maximum(self._guarantee(payouts, prices, VALUE), 0)
+        legs = guarantee, (1 - payouts.total) * self._insurers_share, payouts.total_charges
+        return contract.account_today * floats(np.broadcast_arrays(*legs))
+
+    def figures(self, payouts: Payouts, prices: Prices, has_delta: bool) -> Array:
+        """The `FIGURES` of each policy."""
+        guarantee, fees, charges = self.legs(self.group.contract, payouts, prices)
+        paid = self.group.contract.account_today * payouts.total - charges + guarantee
+        delta = self._guarantee(payouts, prices if has_delta else {}, DELTA)
+        return floats([paid, guarantee, fees, guarantee - fees - charges, charges, delta])
+
+    def legs_by_step(self, payouts: Payouts, prices: Prices) -> list[Array | None]:
+        """The `LEGS` of each policy in each step. Fees count at its end."""
+        account, shape = self.group.contract.account_today, self._worth.shape
+        guarantee = (
+            payouts.on_death * prices["gmdb"][VALUE] if "gmdb" in prices else np.zeros(shape)
+        )
+        if "gmab" in prices:
+            guarantee[-1] += payouts.at_maturity * prices["gmab"][VALUE][-1]
+        guarantee *= account * (guarantee.sum(axis=0) > 0)
+        fees = -np.diff(self._worth, axis=0, prepend=1) * payouts.in_force[:-1]
+        fees *= account * self._insurers_share
+        return [guarantee, fees, None if payouts.charges is None else payouts.charges * account]
 
     @cached_property
     def _deductions(self) -> Array:
         return np.broadcast_to(self.group.contract.deductions, self.group.rows.shape)
 
-    def _prices(
-        self, base: Base, worth: Array, puts: Puts, tables: Mapping[LockIn, LockInTable]
-    ) -> list[Array]:
-        """The shortfall at each time per unit of the account's worth, and its delta."""
+    @cached_property
+    def _insurers_share(self) -> Array:
+        return self.group.contract.fee / np.maximum(self._deductions, 1e-300)
+
+    @cached_property
+    def _log_worth(self) -> Array:
+        return -self._deductions * self.times
+
+    @cached_property
+    def _worth(self) -> Array:
+        """The value today of a unit of today's account that is paid at each time."""
+        return np.exp(self._log_worth)
+
+    def _guarantee(self, payouts: Payouts, prices: Prices, order: int) -> Array:
+        total = np.zeros(self.group.rows.size)
+        if "gmdb" in prices:
+            total += np.einsum("ij,ij->j", payouts.on_death, prices["gmdb"][order])
+        if "gmab" in prices:
+            total += payouts.at_maturity * prices["gmab"][order][-1]
+        return total
+
+    def _prices(self, contract: Contract, base: Base, tables: Tables) -> list[Array]:
         if not base.locks_in:
-            return puts(self.times, self._moneyness(base) + self._deductions * self.times)
-        payments = self._payments(base)
-        prices = [price / worth for price in tables[_tabulated_as(base)](payments)]
+            return tables.puts(self.times, self._moneyness(contract, base) - self._log_worth)
+        payments = self._payments(contract, base)
+        prices = [price / self._worth for price in tables.lock_ins[_tabulated_as(base)](payments)]
         # Up to its first lock-in, the guarantee is a put.
         is_put = payments.times <= payments.waits + DATE_TOLERANCE
         early = slice(max(is_put.any(axis=1).sum(), 1))
-        times = self.times[early]
-        plain = puts(times, payments.moneyness[early] + self._deductions * times)
+        plain = tables.puts(self.times[early], payments.moneyness[early] - self._log_worth[early])
         for price, put in zip(prices, plain, strict=True):
             np.copyto(price[early], put, where=is_put[early])
         return prices
 
-    def _exits(self) -> list[Any]:
-        """Deaths and those who stay to the end; lapses, and the share of the account that they are
+    def _exits(self, contract: Contract, life: Life) -> list[Any]:
+        """Those in force and deaths; then lapses and the share of the account that they are
         charged, or None where there are none."""
-        group, contract = self.group, self.group.contract
+        group = self.group
         if self.edges.shape[1] > 1:
-            return _exits(contract, group.life, self.edges)
+            return _exits(contract, life, self.edges)
         # Policies that share their dates are likely to share their ages too.
         lists = (x for x in (contract.lapse, contract.surrender_charges) if isinstance(x, Lists))
         by_year = (column for x in lists for column in x.values.T)
         examples, kinds = labels(group.column("age"), group.column("elapsed"), *by_year)
         alike = contract.with_arrays(lambda array: _shared(array[examples]))
-        exits = _exits(alike, group.life, self.edges)
+        exits = _exits(alike, life, self.edges)
         return [x if x is None else x.take(kinds, axis=-1, mode="clip") for x in exits]
 
-    def _moneyness(self, base: Base) -> Array:
+    def _moneyness(self, contract: Contract, base: Base) -> Array:
         """The log of the base at each time, lock-ins aside, over today's account. It is one row
         if the base does not grow."""
-        account = self.group.contract.account_today
+        account = contract.account_today
         if base["cap"] is not None:
             return np.log(base["level"] * base.floor(self.times.T).T / account)
         # The same, without an exponential and a logarithm for each step
@@ -111,23 +189,23 @@ class Block:
         )
         return today + rate * base.years_rolled_up(self.times.T).T if np.any(rate) else today
 
-    def _payments(self, base: Base) -> Payments:
+    def _payments(self, contract: Contract, base: Base) -> Payments:
         waits = np.broadcast_to(base.first_lock_in(), self.group.rows.shape)
         times = np.broadcast_to(self.times, (len(self.times), waits.size))
-        return Payments(waits, self._deductions, times, self._moneyness(base))
+        return Payments(waits, self._deductions, times, self._moneyness(contract, base))
 
 
 def _exits(contract: Contract, life: Life, edges: Array) -> list[Any]:
     if not Lists.values_of(contract.lapse).any():
         alive = survivors(contract, life, edges.T).T
-        return [alive[:-1] - alive[1:], alive[-1], None, None]
+        return [alive, alive[:-1] - alive[1:], None, None]
     rates = step_rates(contract, life, edges.T)
     exits = rates.exits(np.minimum(rates.lapsing, rates.surviving))
     has_charges = Lists.values_of(contract.surrender_charges).any()
     charged = (
         (exits.lapses * contract.surrender_charge(rates.policy_year)).T if has_charges else None
     )
-    return [exits.deaths.T, exits.in_force[:, -1], exits.lapses.T, charged]
+    return [exits.in_force.T, exits.deaths.T, exits.lapses.T, charged]
 
 
 def _tabulated_as(base: Base) -> LockIn:
@@ -135,9 +213,8 @@ def _tabulated_as(base: Base) -> LockIn:
     return Reset(base.period) if base.resets else Ratchet(base.period)
 
 
-def _by_policy(first: Array, second: Array) -> Array:
-    """The sum over steps of a product."""
-    return np.einsum("ij,ij->j", first, second)
+def _sum(by_step: Array | None) -> Array | float:
+    return 0.0 if by_step is None else by_step.sum(axis=0)
 
 
 def _shared(values: Array) -> Array:

@@ -1,7 +1,9 @@
 """Sorts a book into blocks, builds the tables that they share, and values them on all cores."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -11,14 +13,15 @@ from xlva.contracts.dates import part_of_step_gone, step_counts
 from xlva.errors import YEARS, InputError
 from xlva.markets import Market
 from xlva.markets.black import DELTA, VALUE
-from xlva.numerics.arrays import Array, floats
+from xlva.numerics.arrays import Array, floats, over_time
 from xlva.numerics.grouping import at_most, groups
-from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS
-from xlva.pricing.engines.book_values import BookValues, Group
+from xlva.pricing.decrements import survivors
+from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS, Analytic
+from xlva.pricing.engines.book_values import BookValues, Group, Variant
 from xlva.pricing.engines.engine import Scope
-from xlva.pricing.engines.tables.blocks import Block
+from xlva.pricing.engines.tables.blocks import Block, Payouts, Prices, Tables
 from xlva.pricing.engines.tables.lock_in_table import LockIn, LockInTable, Payments
-from xlva.pricing.engines.tables.put_table import Puts, PutTable, exact_puts
+from xlva.pricing.engines.tables.put_table import Bounds, Puts, PutTable, exact_puts
 from xlva.pricing.threads import Map
 
 SCOPE = Scope(
@@ -41,6 +44,41 @@ _SHORTEST_PERIOD = 0.08
 _MOST_TIMES = 600
 # Policy-steps at a time: enough to hide Python's overhead, few enough for the processor's cache.
 _LEAST_BLOCK_SIZE, _BLOCK_SIZE = 5_000, 120_000
+# The tables of all variants are held at once, and each takes up to tens of megabytes.
+_MOST_OTHER_MARKETS = 12
+# A term for life serves another mortality that leaves no more than this share alive at its end.
+_NOBODY = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class _Sorted:
+    """A group that tables cover, with its terms in years, and the places of each of its blocks."""
+
+    group: Group
+    blocks: list[Array]
+    for_life: bool
+
+
+@dataclass(frozen=True)
+class _Beside:
+    """A variant, with the groups that it is valued on here, and any tables of its own."""
+
+    variant: Variant
+    groups: dict[_Sorted, Group]
+    tables: Tables | None
+
+    def fill(
+        self, each: _Sorted, places: Array, today: Block, payouts: Payouts, prices: Prices
+    ) -> None:
+        """Value the policies of a block, with whichever of today's arrays it does not move."""
+        group, contract = self.groups[each], today.group.contract
+        if group.contract is not each.group.contract:
+            contract = group.contract.at(places)
+        if self.variant.moves_exits:
+            payouts = today.payouts(contract, group.life)
+        if self.tables:
+            prices = today.prices(contract, self.tables)
+        self.variant.legs[:, today.group.rows] = today.legs(contract, payouts, prices)
 
 
 def value_from_tables(
@@ -50,27 +88,37 @@ def value_from_tables(
     tabulated, left = _sorted_out(book)
     if not tabulated:
         return left
-    parts = [(group, places) for group in tabulated for places in _blocks(group)]
-    orders = (VALUE, DELTA) if values.has_delta else (VALUE,)
-    puts: Puts = partial(exact_puts, market, orders)
-    if sum(_step_counts(group).sum() for group in tabulated) >= FEW_STEPS:
-        puts = _put_table(tabulated, market, orders, mapper)
-    try:
-        locking_in = [Block(group[places]) for group, places in parts if _periods(group)]
-        tables = _lock_in_tables(locking_in, market, values.has_delta, mapper)
-    except InputError:
-        left, tables = [*left, *filter(_periods, tabulated)], {}
-        parts = [(group, places) for group, places in parts if not _periods(group)]
+    groups = [each.group for each in tabulated]
+    is_long = sum(_step_counts(group).sum() for group in groups) >= FEW_STEPS
+    make_tables = partial(_tables, _payment_times(groups) if is_long else None, mapper)
+    tables = make_tables({each: each.group for each in tabulated}, market, values.has_delta)
+    left += [each.group for each in tabulated if not _is_served(each.group, tables)]
+    tabulated = [each for each in tabulated if _is_served(each.group, tables)]
 
-    def value_block(group: Group, places: Array) -> None:
-        values.fill(group[places], lambda some: Block(some).figures(puts, tables))
+    others = list(_beside(values.variants, tabulated, make_tables))
 
-    list(mapper(lambda part: value_block(*part), parts))
+    def figures(each: _Sorted, places: Array, some: Group) -> Array:
+        block, contract = Block(some), some.contract
+        payouts, prices = block.payouts(contract, some.life), block.prices(contract, tables)
+        if values.by_year:
+            values.by_year.add(some.rows, block.times, block.legs_by_step(payouts, prices))
+        if some.rows.size < places.size:  # Others of the block have been refused.
+            places = places[np.isin(each.group.rows[places], some.rows)]
+        for other in (x for x in others if each in x.groups):
+            with suppress(InputError):  # They are then valued alone, which gives the reason.
+                other.fill(each, places, block, payouts, prices)
+                values.tell_done(places.size)
+        return block.figures(payouts, prices, values.has_delta)
+
+    def value_block(each: _Sorted, places: Array) -> None:
+        values.fill(each.group[places], partial(figures, each, places))
+
+    list(mapper(lambda part: value_block(*part), [(x, p) for x in tabulated for p in x.blocks]))
     return left
 
 
-def _sorted_out(book: Sequence[Group]) -> tuple[list[Group], list[Group]]:
-    """The policies that tables cover, with their terms in years, and those that they do not."""
+def _sorted_out(book: Sequence[Group]) -> tuple[list[_Sorted], list[Group]]:
+    """The policies that tables cover, and those that they do not."""
     covers = [is_covered(group) for group in book]
     sharing: Counter[float] = Counter()
     for group, covered in zip(book, covers, strict=True):
@@ -85,11 +133,70 @@ def _sorted_out(book: Sequence[Group]) -> tuple[list[Group], list[Group]]:
     for group, covered in zip(book, covers, strict=True):
         term, for_life = _terms_in_years(group), np.isinf(group.column("term"))
         covered &= term <= YEARS.high
-        left += _where(group, ~covered)
-        tabulated += _where(group, covered & ~for_life)
+        left += group.where(~covered)
         closed = Group(group.rows, group.contract.unchecked(term=term), group.life.closed())
-        tabulated += _where(closed, covered & for_life)
+        for whole, is_life in ((group, False), (closed, True)):
+            parts = whole.where(covered & (for_life == is_life))
+            tabulated += [_Sorted(part, list(_blocks(part)), is_life) for part in parts]
     return tabulated, left
+
+
+def _beside(
+    variants: Sequence[Variant], tabulated: list[_Sorted], make_tables: Callable[..., Tables]
+) -> Iterator[_Beside]:
+    """The variants that can be valued with today's blocks. What they leave is valued afresh."""
+    markets = 0
+    for variant in variants:
+        with suppress(InputError):
+            groups = {each: group for each in tabulated if (group := _shocked(each, variant))}
+            if not variant.moves_prices:
+                yield _Beside(variant, groups, None)
+            elif groups and (markets := markets + 1) <= _MOST_OTHER_MARKETS:
+                tables = make_tables(groups, variant.market, False)
+                served = {each: x for each, x in groups.items() if _is_served(x, tables)}
+                yield _Beside(variant, served, tables)
+
+
+def _shocked(each: _Sorted, variant: Variant) -> Group | None:
+    """The group under a variant, if that changes it and tables still cover it."""
+    group = variant.shock(each.group)
+    if not group or Analytic.objection(group.contract, variant.market):
+        return None
+    if group.contract is not each.group.contract and not is_covered(group).all():
+        return None
+    if each.for_life and variant.moves_exits:
+        left = survivors(group.contract, group.life, over_time(group.column("term")))
+        return group if left.max() <= _NOBODY else None
+    return group
+
+
+def _tables(
+    times: Array | float | None,
+    mapper: Map,
+    groups: Mapping[_Sorted, Group],
+    market: Market,
+    has_delta: bool,
+) -> Tables:
+    """Without the `times` of payment, puts are priced directly. Where lock-ins cannot be tabulated
+    there are no tables of them."""
+    orders = (VALUE, DELTA) if has_delta else (VALUE,)
+    puts: Puts = partial(exact_puts, market, orders)
+    if times is not None:
+        puts = PutTable(market, orders, times, _bounds(groups.values()), mapper)
+    asked: dict[LockIn, list[Payments]] = defaultdict(list)
+    try:
+        for each, group in groups.items():
+            for places in each.blocks if _periods(group) else ():
+                for guarantee, payments in Block(group[places]).lock_ins():
+                    asked[guarantee].append(payments)
+        lock_ins = {x: LockInTable(market, x, asked[x], has_delta, mapper) for x in asked}
+    except InputError:
+        lock_ins = {}
+    return Tables(puts, lock_ins)
+
+
+def _is_served(group: Group, tables: Tables) -> bool:
+    return bool(tables.lock_ins) or not _periods(group)
 
 
 def is_covered(group: Group) -> Array:
@@ -102,12 +209,6 @@ def is_covered(group: Group) -> Array:
         guaranteed = base["level"] * base.amount
         covered &= (guaranteed < limit * account) & (account < limit * guaranteed)
     return covered
-
-
-def _where(group: Group, wanted: Array) -> list[Group]:
-    if not wanted.any():
-        return []
-    return [group if wanted.all() else group[np.flatnonzero(wanted)]]
 
 
 def _periods(group: Group) -> set[float]:
@@ -140,7 +241,7 @@ def _terms_in_years(group: Group) -> Array:
     return term
 
 
-def _put_table(book: list[Group], market: Market, orders: Sequence[int], mapper: Map) -> PutTable:
+def _bounds(book: Iterable[Group]) -> Bounds:
     bounds = []
     for group in book:
         contract = group.contract
@@ -155,10 +256,7 @@ def _put_table(book: list[Group], market: Market, orders: Sequence[int], mapper:
                 [np.min(today - leap), np.min(slowest), np.max(today + leap), np.max(fastest)]
             )
     (low, slowest), (high, fastest) = floats(bounds)[:, :2].min(0), floats(bounds)[:, 2:].max(0)
-    times = _payment_times(book)
-    return PutTable(
-        market, orders, times, lambda t: (low + slowest * t, high + fastest * t), mapper
-    )
+    return lambda times: (low + slowest * times, high + fastest * times)
 
 
 def _payment_times(book: list[Group]) -> Array | float:
@@ -177,13 +275,3 @@ def _payment_times(book: list[Group]) -> Array | float:
             if np.unique(times.round(11)).size > _MOST_TIMES:
                 return last
     return times
-
-
-def _lock_in_tables(
-    blocks: list[Block], market: Market, has_delta: bool, mapper: Map
-) -> dict[LockIn, LockInTable]:
-    asked: dict[LockIn, list[Payments]] = defaultdict(list)
-    for block in blocks:
-        for guarantee, payments in block.lock_ins():
-            asked[guarantee].append(payments)
-    return {g: LockInTable(market, g, payments, has_delta, mapper) for g, payments in asked.items()}

@@ -10,9 +10,10 @@ from numpy.polynomial import legendre
 
 from xlva.markets import Market
 from xlva.markets.black import DELTA, PUT, VALUE
+from xlva.markets.curve import linear
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.mesh import Mesh
-from xlva.numerics.patches import Patches
+from xlva.numerics.patches import Patches, precisions
 from xlva.numerics.quadrature import gauss
 from xlva.pricing.threads import Map
 
@@ -77,50 +78,59 @@ class PutTable:
     def __call__(self, times: Array, moneyness: Array) -> list[Array]:
         """As `exact_puts`, by step and policy. `times` may be one column."""
         first, last = self._page_of(floats([times.min(axis=1), times.max(axis=1)]))
-        mixed = np.flatnonzero(first < last)
-        if 2 * mixed.size > len(times):
-            return self._read(self._page_of(times), times, moneyness)
         # Most steps lie on one page for all policies, which spares a search for each.
-        prices = self._read(last[:, None], times, moneyness)
-        if mixed.size:
-            mended = self(times[mixed], moneyness[mixed])
-            for price, rows in zip(prices, mended, strict=True):
-                price[mixed] = rows
-        return prices
-
-    def _page_of(self, times: Array) -> Array:
-        return np.searchsorted(self._ends[:-1], times - _SAME_TIME)
-
-    def _read(self, page: Array, times: Array, moneyness: Array) -> list[Array]:
-        place = moneyness + (np.log(self._market.discount_factor(times)) - self._lows[page])
-        place *= self._scales[page]
-        first_cell, when = self._offsets[page], np.zeros(())
-        if slices := self._patches[0].slices:
-            when = times - self._starts[page]
-            when *= (slices / (self._ends - self._starts))[page]
-            whole = np.floor(when).clip(0, slices - 1)
-            when -= whole
-            first_cell = first_cell + whole * self._cells[page]
-        whole = np.floor(place)
-        place -= whole
-        whole += first_cell
-        cell = whole.astype(np.intp)
+        mixed = np.flatnonzero((first < last) | self._direct[first])
+        pages = self._page_of(times[mixed])
+        if mixed.size == len(times):
+            places = self._places(pages, times, moneyness)
+        else:
+            places = self._places(last[:, None], times, moneyness)
+            mended = self._places(pages, times[mixed], moneyness[mixed])
+            for place, rows in zip(places, mended, strict=True):
+                place[mixed] = rows
+        cell, across, when = places
+        cell = cell.clip(0, self._coefficients[0][0].size - 1, out=cell).astype(np.intp)
+        x, y = precisions(across), precisions(when)
         prices = [
-            patches.read(coefficients, cell, place, when)
+            patches.read(coefficients, cell, x, y)
             for patches, coefficients in zip(self._patches, self._coefficients, strict=True)
         ]
-        if self._direct[page].any():
-            direct = np.broadcast_to(self._direct[page], cell.shape)
+        if (is_direct := self._direct[pages]).any():
+            rows, policies = np.broadcast_to(is_direct, (mixed.size, cell.shape[1])).nonzero()
+            direct = mixed[rows], policies
             at = np.broadcast_to(times, cell.shape)[direct]
             exact = exact_puts(self._market, self._orders, at, moneyness[direct])
             for price, values in zip(prices, exact, strict=True):
                 price[direct] = values
         return prices
 
+    def _page_of(self, times: Array) -> Array:
+        return np.searchsorted(self._ends[:-1], times - _SAME_TIME)
+
+    def _places(self, page: Array, times: Array, moneyness: Array) -> tuple[Array, Array, Array]:
+        """Each point's cell, and the share of the way across it in moneyness and in time."""
+        across = moneyness + self._log_discount(times)
+        across -= self._lows[page]
+        across *= self._scales[page]
+        cell = np.floor(across)
+        across -= cell
+        cell += self._offsets[page]
+        when = times - self._starts[page]
+        if slices := self._patches[0].slices:
+            when *= (slices / (self._ends - self._starts))[page]
+            whole = np.floor(when)
+            when -= whole.clip(0, slices - 1, out=whole)
+            whole *= self._cells[page]
+            cell += whole
+        return cell, across, when
+
+    def _log_discount(self, times: Array) -> Array:
+        return -linear(self._market.rate, times) * times
+
     def _pages(self, start: float, end: float, splits: int = 6) -> list[tuple[Any, ...]]:
         """Each page's times and discounted moneyness, then itself. A bin that fails is halved."""
         times = floats([start, end])
-        reach = self._bounds(times) + np.log(self._market.discount_factor(times))
+        reach = self._bounds(times) + self._log_discount(times)
         low, high = reach.min() - 0.01, reach.max() + 0.01
         prices = self._at_nodes(start, end, low, high) if start else None
         if prices is None:
@@ -136,7 +146,7 @@ class PutTable:
         """Prices by order, time, panel and node, on panels narrow enough to follow them."""
         count = 6 + math.ceil(8 * math.log(end / start)) if self._binned else 1
         times = Mesh([start, end], count).nodes[:, None]
-        discounts = np.log(self._market.discount_factor(times))
+        discounts = self._log_discount(times)
         panels = math.ceil((high - low) / min(0.5 * math.sqrt(start), 1.5))
         while panels <= _MOST_PANELS:
             nodes = Mesh(np.linspace(low, high, panels + 1), _ORDER).nodes
