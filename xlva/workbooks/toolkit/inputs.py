@@ -61,6 +61,16 @@ class Number:
         )
 
 
+@dataclass(frozen=True)
+class ListedIn:
+    """A choice among the cells of a named range."""
+
+    name: str
+
+    def validation(self, cell: str) -> DataValidation:
+        return DataValidation("list", formula1=self.name, error="Choose one from the list.")
+
+
 class Settings:
     def validation(self, cell: str) -> DataValidation:
         return DataValidation(
