@@ -56,6 +56,10 @@ CASES = {
         {"mortality": SHORT, "term": 5, "premium": 1, "lapse": "5% 3%", "options": "", "fee": 0.02}
         | {"market": "model=BS; vol=30%; rate=1:3% 10:4%"},
     ),
+    "a reset, which has no roll-up": (
+        {"BaseKind": "Reset", "LockInPeriod": 5},
+        {"rollup": 0, "options": f"{CHARGES}; guarantee=reset; period=5"},
+    ),
     "a longer table, and no fair fee": (
         {"Male": LONG, "Age": 85, "Term": 40, "Rollup": 0.2, "NetGrowth": 0.04},
         {"mortality": LONG, "age": 85, "term": 40, "rollup": 0.2}
@@ -104,8 +108,13 @@ def test_every_sheet_follows_the_inputs(case):
     result, book = calculated(**entries)
     assert (result.errors, result.warnings) == ((), ())
     assert [book[name]["C4"].value for name in book.sheetnames[:4]] == ["OK"] * 4
-    for death, maturity, output in values(book["Pricing"], "H7:J16"):
+    arguments = AS_SUPPLIED | changes
+    together = changes | {
+        "options": f"gmab={entries.get('BaseKind', 'rollup')}; {arguments['options']}"
+    }
+    for death, maturity, both, output in values(book["Pricing"], "H7:K16"):
         assert [death, maturity] == [direct(rider, output, **changes) for rider in RIDERS]
+        assert both == direct("GMDB", output, **together)
 
     flows = RIDERS[entries.get("Rider", "GMDB")](**AS_SUPPLIED | changes, output="cashflows")
     years = [row for row in values(book["Cash flows"], "B11:M135") if row[0]]
@@ -183,7 +192,8 @@ def test_cash_flows_past_the_sheet_are_announced():
 def test_formulas_read_as_the_manual_writes_them():
     book = openpyxl.load_workbook(io.BytesIO(build("pricing")))
     assert book["Pricing"]["H7"].value == (
-        '=VA_GMDB(Premium, Age, Term, Market, Mortality, Rollup, Fee, Lapse, Options, "guarantee")'
+        "=VA_GMDB(Premium, Age, Term, Market, Mortality, RollupUsed, Fee, Lapse, Options, "
+        '"guarantee")'
     )
     explained = {cell.value for cell in book["Functions"]["B"]}
     assert {function.usage for function in FUNCTIONS.values()} <= explained
@@ -193,6 +203,11 @@ def test_the_headline_is_the_first_sheet_in_ascii():
     text = headline(calculated()[0].book)
     lines = [" ".join(line.split()) for line in text.splitlines()]
     costs = " ".join(f"{f(**AS_SUPPLIED, output='guarantee'):,.2f}" for f in RIDERS.values())
-    assert {f"Cost of the guarantee {costs}", "Roll-up 2.50% a year", "Check: OK"} <= set(lines)
+    both = VA_GMDB(**AS_SUPPLIED | {"options": f"{CHARGES}; gmab=rollup"}, output="guarantee")
+    assert {
+        f"Cost of the guarantee {costs} {both:,.2f}",
+        "Roll-up 2.50% a year",
+        "Check: OK",
+    } <= set(lines)
     assert text.isascii()
     assert max(map(len, text.splitlines())) < 80

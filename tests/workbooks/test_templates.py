@@ -22,7 +22,7 @@ from xlva.workbooks.toolkit.styles import Style
 PORTABLE = {
     "ABS", "AND", "CHOOSE", "COUNT", "COUNTA", "IF", "IFERROR", "INDEX", "ISBLANK", "ISERROR",
     "LEFT", "MATCH", "MAX", "MIN", "ROUND", "ROUNDUP", "ROW", "ROWS", "SQRT", "SUM", "SUMIF",
-    "SUMPRODUCT", "LARGE", "VLOOKUP",
+    "SUMPRODUCT", "COLUMN", "COLUMNS", "NOT", "OR", "LARGE", "VLOOKUP",
 }  # fmt: skip
 
 

@@ -39,6 +39,13 @@ def doubts(contract: Contract) -> Iterator[str]:
         start = base["withdrawal_age"] if RIDERS[rider].withdraws else None
         if start is not None and np.any(start >= contract.age + contract.term):
             yield "withdrawal_age is not before the term, so nothing is withdrawn."
+        if start is not None and isinstance(bands := base["withdrawal_rate"], tuple):
+            at_issue = contract.age - contract.elapsed
+            if any(np.any((start < age) & (age <= at_issue)) for age, _ in bands):
+                yield (
+                    "withdrawal_age is below the age at issue, and its lower band of "
+                    "withdrawal_rate is taken. Raise withdrawal_age, or give elapsed."
+                )
     if "gmab" in bases:
         yield from _accumulation(contract)
 

@@ -1,4 +1,4 @@
-"""The report on one contract, each of whose riders is valued on its own."""
+"""The report on one product, or on one contract with each of its riders alone."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -22,7 +22,7 @@ from xlva.reports.description import (
     Table,
 )
 from xlva.reports.provenance import Basis, provenance
-from xlva.reports.wording import product_name, terms_in_words
+from xlva.reports.wording import capital, product_name, terms_in_words
 from xlva.risk.stress import Scenario, stressed
 from xlva.workbooks.sheets.policy import OUTPUTS
 
@@ -60,7 +60,7 @@ def describe_contract(riders: Mapping[str, Contract], life: Life, basis: Basis) 
         " ".join(said),
         [warning for each in compared for warning in each.warnings],
         [
-            Figure(f"{rider}: {label}", float(getattr(value, output)), money)
+            Figure(f"{capital(rider)}: {label}", float(getattr(value, output)), money)
             for rider, value in values.items()
             for output, label in (("net", "net cost"), ("guarantee", "cost of the guarantee"))
         ],
@@ -110,23 +110,32 @@ def _both_pricings(
 
 
 def _fair_fee(rider: str, value: Valuation, charged: float) -> str:
+    """The fee on the bases, where the contract charges one, and else the fee on the account."""
+    on_bases = "fair_benefit_fee" in value.outputs
     try:
-        fee = float(value.fair_fee)
+        fee = _FEE.text(float(value.fair_benefit_fee if on_bases else value.fair_fee))
     except InputError:
-        return (
-            f"The {rider} {'needs no fee' if value.net < 0 else 'costs more than any fee earns'}."
-        )
-    return (
-        f"The {rider}'s fair fee is {_FEE.text(fee)} a year, against {_FEE.text(charged)} charged."
-    )
+        free = f"needs no {'benefit ' * on_bases}fee"
+        return f"The {rider} {free if value.net < 0 else 'costs more than any fee earns'}."
+    if on_bases:
+        return f"The {rider}'s fair benefit fee is {fee} a year, on the base of each rider."
+    return f"The {rider}'s fair fee is {fee} a year, against {_FEE.text(charged)} charged."
 
 
 def _totals(values: Mapping[str, Valuation], money: Format) -> Section:
+    labels, lead = {x: label for x, label in OUTPUTS.items() if x != "fair_fee"}, ""
+    first, *others = values.values()
+    if others:
+        lead = "Each rider is valued on its own, with the whole fee. "
+    elif len(first.riders) > 1:
+        labels = {rider: f"Cost of the {rider.upper()}" for rider in first.riders} | labels
+    if "withdrawals" in first.outputs:
+        labels = {x: labels[x] for x in labels if x not in ("contract", "value")}
+        labels |= {"withdrawals": "Paid as withdrawals", "contract": OUTPUTS["contract"]}
     lines: list[Line] = [
-        (label, *(float(getattr(value, output)) for value in values.values()))
-        for output, label in OUTPUTS.items()
-        if output != "fair_fee"
+        (label, *(float(value.figure(output)) for value in values.values()))
+        for output, label in labels.items()
     ]
-    table = Table([Column("Present value"), *(Column(rider, money) for rider in values)], lines)
-    lead = "Each rider is valued on its own, with the whole fee. A negative net cost is a gain."
-    return Section(SUMMARY, "Totals", lead, table)
+    headings = (Column(capital(name), money) for name in values)
+    table = Table([Column("Present value"), *headings], lines)
+    return Section(SUMMARY, "Totals", f"{lead}A negative net cost is a gain.", table)

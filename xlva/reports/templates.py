@@ -13,7 +13,7 @@ from openpyxl.utils import range_boundaries
 
 from xlva.contracts import Contract
 from xlva.errors import InputError, short_repr
-from xlva.inputs.contracts import read_policy
+from xlva.inputs.contracts import contract_of, read_contract_terms, read_policy
 from xlva.lives import Life
 from xlva.tabular.cells import Cells, choose
 from xlva.workbooks.sheets.policy import RIDERS, SEX
@@ -24,8 +24,13 @@ Rows = list[list[Any]]
 _VERSION_NAME = re.compile(rb"""definedName [^>]*name=["']FormatVersion["']""")
 _PASSED = re.compile(r"OK\Z|([^:]+: )?Caution: ")
 _MOST_NAME_BYTES = 20_000_000
-# A name that only that template has
-_MARKS = {"Policies": "portfolio", "StepYears": "pricing", "HedgeOptions": "risk"}
+# The first of these names that a workbook has tells its template.
+_MARKS = {
+    "Policies": "portfolio",
+    "ProductName": "product",
+    "StepYears": "pricing",
+    "HedgeOptions": "risk",
+}
 
 
 def is_template(path: Path) -> bool:
@@ -79,10 +84,16 @@ class FilledIn:
     def mortality(self) -> Rows:
         return self.range("BySex" if self.tables == "By sex" else self.tables)
 
+    def options(self) -> Rows:
+        return self.range("Contract" if self.kind == "product" else "Options")
+
     def riders(self, life: Life, options: Cells) -> tuple[dict[str, Contract], Life]:
-        """The contract with each rider, and its life, on which some options bear."""
+        """The product, or the contract with each rider, and the life as the options leave it."""
+        if self.kind == "product":
+            return {"product": contract_of(read_contract_terms(options))}, life
         riders = [choose("Rider", self.cell("Rider"), RIDERS)] if self.kind == "risk" else RIDERS
-        names = ("Premium", "Age", "Term", "Rollup", "Fee", "Lapse")
+        rolling = "RollupUsed" if "RollupUsed" in self._book.defined_names else "Rollup"
+        names = ("Premium", "Age", "Term", rolling, "Fee", "Lapse")
         premium, age, term, rollup, fee, lapse = map(self.cell, names)
         read = [
             read_policy(x, premium, age, term, life, rollup, fee, lapse, options) for x in riders

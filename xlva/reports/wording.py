@@ -122,7 +122,7 @@ def shocks_in_words(scenario: Scenario) -> str:
         for field in fields(scenario)[1:]
         if (size := getattr(scenario, field.name)) != field.default
     )
-    return _capital("; ".join(shocks) or "no shock")
+    return capital("; ".join(shocks) or "no shock")
 
 
 def date_in_words(day: date) -> str:
@@ -137,7 +137,7 @@ def _label(name: str) -> str:
     rider, _, rest = name.partition("_")
     if rider in RIDERS:
         return f"{_rider(rider)} {_LABELS.get(rest, rest.replace('_', ' '))}".strip()
-    return _capital(_LABELS.get(name, name.replace("_", " ")))
+    return capital(_LABELS.get(name, name.replace("_", " ")))
 
 
 def _term(name: str, value: Any) -> str:
@@ -148,7 +148,7 @@ def _term(name: str, value: Any) -> str:
         return "Yes" if value else "No"
     if isinstance(value, str):
         word = "return of premium or roll-up" if value == "rollup" else _BASES.get(value, value)
-        return _WORDS.get((name, value), _capital(word.replace("_", " ")))
+        return _WORDS.get((name, value), capital(word.replace("_", " ")))
     if name == "frequency":
         step = _FREQUENCIES.get(value, f"1/{value} of a year")
         return f"Paid at the end of each {step}"
@@ -187,5 +187,5 @@ def _fields(model: Any) -> Iterator[tuple[str, Any]]:
     )
 
 
-def _capital(text: str) -> str:
+def capital(text: str) -> str:
     return text[:1].upper() + text[1:]

@@ -210,7 +210,7 @@ def _completed(request: Request, template: "FilledIn") -> Request:
         request,
         market=template.range("Market") if request.market is None else request.market,
         mortality=template.mortality() if request.mortality is None else request.mortality,
-        options=[*template.range("Options"), *(() if is_default(more) else more)],
+        options=[*template.options(), *(() if is_default(more) else more)],
     )
 
 

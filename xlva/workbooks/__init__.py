@@ -24,6 +24,10 @@ TEMPLATES = {
         "GMDB and GMAB values, fair fees, charts and cash flows for one contract",
         "xlva.workbooks.pricing",
     ),
+    "product": Template(
+        "Any product, built from riders: its cost, fair fees, sensitivities, cash flows and fan",
+        "xlva.workbooks.product",
+    ),
     "models": Template(
         "One contract under every market, guarantee base and policyholder behaviour",
         "xlva.workbooks.models",

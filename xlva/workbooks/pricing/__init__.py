@@ -13,5 +13,5 @@ def fill(book: Book) -> None:
     table_checks = add_mortality_sheet(book)
     add_functions_sheet(book)
     verdict, steps = workings.add_sheet(book, table_checks)
-    cashflows.add_years(flows, steps, results)
+    cashflows.finish(flows, steps, results)
     front.finish(first, verdict, charts)

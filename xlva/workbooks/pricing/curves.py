@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from xlva.workbooks.pricing.calls import call
 from xlva.workbooks.sheets.mortality import SEXES
-from xlva.workbooks.sheets.policy import MODELS, call
+from xlva.workbooks.sheets.policy import MODELS
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Content, Formula, Sheet
 from xlva.workbooks.toolkit.charts import PRESENT_VALUE, Axis, Chart, Line, add_chart
@@ -42,7 +43,7 @@ def add_by_term(book: Book) -> Chart:
                 model: call("GMAB", "value", market=market, rollup=rollup, **certain)
                 for model, market in markets.items()
             }
-            for title, rollup in (("With the roll-up", "Rollup"), ("Return of premium", "0"))
+            for title, rollup in (("As entered", "RollupUsed"), ("With no roll-up", "0"))
         },
     )
     costs = {m: call("GMDB", "guarantee", term=_POINTS, market=markets[m]) for m in MODELS}

@@ -1,6 +1,7 @@
 """The first sheet: inputs, with results beside them."""
 
-from xlva.workbooks.sheets.policy import INPUTS, MODELS, OUTPUTS, RIDERS, call
+from xlva.workbooks.pricing.calls import BLOCKS, BOTH, call
+from xlva.workbooks.sheets.policy import FAIR_FEE_NOTE, MODELS, OUTPUTS, RIDERS, fair_fee_or_words
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
 from xlva.workbooks.toolkit.charts import Chart, add_chart
@@ -17,10 +18,7 @@ _COMPARED = {
     "fair_fee": "fair fee, a year",
 }
 _STRONG = ("guarantee", "fair_fee")
-_FAIR_FEE_NOTE = (
-    'The fair fee makes the net cost 0. It reads "none needed" if surrender charges alone pay for '
-    'the guarantee, and "none suffices" if no fee does.'
-)
+_COLUMNS = (*RIDERS, BOTH)
 
 
 def add_sheet(book: Book) -> tuple[Sheet, Area]:
@@ -28,23 +26,23 @@ def add_sheet(book: Book) -> tuple[Sheet, Area]:
     sheet = book.add_sheet(
         "Pricing",
         "Variable annuity pricing",
-        "Guaranteed minimum death benefit (GMDB) and accumulation benefit (GMAB), each valued on "
-        "its own. Change the yellow cells.",
-        widths=(21, 23, 8, 39, 2.5, 29, 14, 14, 14),
+        "Guaranteed minimum death benefit (GMDB) and accumulation benefit (GMAB), each alone with "
+        "the whole fee, and both in one contract. Change the yellow cells.",
+        widths=(21, 23, 8, 39, 2.5, 27, 13, 13, 13, 10),
     )
     at = sheet.at("B6")
-    for heading, inputs in INPUTS.items():
+    for heading, inputs in BLOCKS.items():
         at = add_inputs(sheet, at, heading, inputs).below()
     results = _add_results(sheet, sheet.at("G6"))
     compared = _add_comparison(sheet, results.below())
-    sheet.put_paragraph(compared.below(0).sized(2, 4), _FAIR_FEE_NOTE, Style.SUBTITLE, lines=1)
+    sheet.put_paragraph(compared.below(0).sized(2, 5), FAIR_FEE_NOTE, Style.SUBTITLE, lines=1)
     return sheet, results.cell(0, 1).sized(len(OUTPUTS), len(RIDERS))
 
 
 def finish(sheet: Sheet, verdict: Formula, charts: tuple[Chart, Chart]) -> None:
     """Add what rests on the other sheets."""
-    sheet.book.define("Check", add_banner(sheet, sheet.at("B4:J4"), verdict))
-    places = sheet.at("B30:E46"), sheet.at("G30:J46")
+    sheet.book.define("Check", add_banner(sheet, sheet.at("B4:K4"), verdict))
+    places = sheet.at("B31:E47"), sheet.at("G31:K47")
     for place, chart in zip(places, charts, strict=True):
         add_chart(sheet, place, chart)
     set_pages(sheet, places[-1])
@@ -53,11 +51,11 @@ def finish(sheet: Sheet, verdict: Formula, charts: tuple[Chart, Chart]) -> None:
 def _add_results(sheet: Sheet, at: Area) -> Area:
     columns = [
         Column(Formula('="Present values: "&Model')),
-        *(Column(rider, MONEY) for rider in RIDERS),
+        *(Column(rider, MONEY) for rider in _COLUMNS),
         Column("Output", style=Style.NOTE),
     ]
     rows = [
-        _row(output, [label, *(_result(rider, output) for rider in RIDERS), output])
+        _row(output, [label, *(_result(rider, output) for rider in _COLUMNS), output])
         for output, label in OUTPUTS.items()
     ]
     return add_table(sheet, at, columns, rows)
@@ -81,7 +79,4 @@ def _row(output: str, cells: list[str]) -> Row:
 
 def _result(rider: str, output: str, **instead: str) -> Formula:
     value = call(rider, output, **instead)
-    if output != "fair_fee":
-        return Formula(f"={value}")
-    # With no fair fee, `net` has one sign at every fee. A bad input makes it an error, which shows.
-    return Formula(f'=IFERROR({value}, IF({{above}}<0, "none needed", "none suffices"))')
+    return fair_fee_or_words(value, "{above}") if output == "fair_fee" else Formula(f"={value}")

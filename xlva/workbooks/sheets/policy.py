@@ -34,6 +34,11 @@ OUTPUTS = {
     "value": "Value (benefit + surrenders)",
 }
 
+FAIR_FEE_NOTE = (
+    'A fair fee makes the net cost 0. It reads "none needed" if the other charges alone pay for '
+    'the guarantee, and "none suffices" if no fee does.'
+)
+
 _FREQUENCY = Choice(("yearly", "quarterly", "monthly", "continuous"))
 _BY_POLICY_YEAR = Number(EXIT_RATE, or_text="a list such as 7% 6% 5%")
 A_YEAR: dict[str, Any] = {"unit": "a year", "number_format": PERCENT}
@@ -93,6 +98,11 @@ INPUTS = {
 
 _ARGUMENTS = ("Premium", "Age", "Term", "Market", "Mortality", "Rollup", "Fee", "Lapse", "Options")
 # fmt: on
+
+
+def fair_fee_or_words(fair_fee: str, net: str) -> Formula:
+    """With no fair fee, `net` has one sign at every fee. Bad input makes it an error."""
+    return Formula(f'=IFERROR({fair_fee}, IF({net}<0, "none needed", "none suffices"))')
 
 
 def arguments(**instead: str) -> str:

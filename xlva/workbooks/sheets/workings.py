@@ -1,9 +1,11 @@
 """The Workings sheet, which turns the inputs of `policy` into checked arguments."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from xlva.workbooks.sheets.mortality import SEXES
 from xlva.workbooks.sheets.policy import MODEL, MODELS, SEX
+from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula
 from xlva.workbooks.toolkit.checks import add_checks, call_check, first_fault, input_faults
 from xlva.workbooks.toolkit.inputs import Input
@@ -39,6 +41,14 @@ def input_checks(inputs: Iterable[Input]) -> dict[str, Formula]:
     }
 
 
+@dataclass(frozen=True)
+class Spill:
+    """The cells under each heading of a table, and the formula for the number of its rows."""
+
+    columns: dict[str, Area]
+    count: str
+
+
 class Workings:
     """Each block goes under the `last`. Formulas are given without their = sign."""
 
@@ -70,10 +80,31 @@ class Workings:
         given = {option: f'IF(ISBLANK({cell}), "", {cell})' for option, cell in _OPTIONS.items()}
         self.add_settings(name, given | more)
 
-    def add_settings(self, name: str, formulas: Mapping[str, str]) -> None:
-        """A named range of settings."""
-        self._add_list(name, formulas)
+    def add_settings(self, name: str, formulas: Mapping[str, str], more: str = "") -> None:
+        """A named range of settings, and a last row for any `more` that a cell holds as text."""
+        self._add_list(name, {**formulas, Formula(f'={more}&""'): '""'} if more else formulas)
         self.sheet.book.define(name, self.last.sized(self.last.height, 2))
+
+    def add_spill(self, heading: str, call: str, columns: Sequence[str], most: int) -> Spill:
+        """Room for `most` rows of the table that a call gives, with blanks for what it lacks."""
+        sheet, at = self.sheet, self.last.below()
+        sheet.put(at.sized(1, max(WIDTH, len(columns) + 1)), heading, Style.HEADING)
+        height, width = at.cell(1, 1), at.cell(1, 3)
+        for cell, label in ((height, "Rows"), (width, "Columns")):
+            sheet.put(cell.cell(0, -1), label)
+            sheet.put(cell, Formula(f"={label.upper()}({call})"))
+        self.last = table = at.cell(2, 1).sized(most + 1, len(columns))
+        sheet.put(table.sized(1, table.width), None, Style.STRONG, right=True)
+        first, down, across = table.cell(), table.column(0), table.sized(1, table.width)
+        is_spare = (
+            f"(ROW({down.address})-ROW({first.address})>={height.address})"
+            f"+(COLUMN({across.address})-COLUMN({first.address})>={width.address})>0"
+        )
+        # IFERROR serves a LibreOffice that lacks the add-in; a bad input shows through the height.
+        # CHOOSE blanks the spare cells, which would be #N/A, and calls only once.
+        sheet.put_array(table, Formula(f'=CHOOSE(1+({is_spare}), IFERROR({call}, ""), "")'))
+        cells = {name: table.cell(1, i).sized(most, 1) for i, name in enumerate(columns)}
+        return Spill(cells, f"({height}-1)")
 
     def _add_list(self, heading: str, formulas: Mapping[str, str]) -> None:
         at = self.last.below()

@@ -116,8 +116,13 @@ def add_input(sheet: Sheet, at: Area, entry: Input) -> None:
     """The label and the cell alone."""
     value = at.cell(0, 1)
     sheet.put(at, entry.label)
-    sheet.put(value, entry.value, Style.INPUT, entry.number_format, right=True)
+    put_input(sheet, value, entry)
     sheet.book.define(entry.name, value)
+
+
+def put_input(sheet: Sheet, value: Area, entry: Input) -> None:
+    """The cell alone, with no name."""
+    sheet.put(value, entry.value, Style.INPUT, entry.number_format, right=True)
     validation = entry.rule.validation(value.address)
     validation.errorTitle, validation.showErrorMessage = entry.label, True
     validation.allow_blank = not entry.required

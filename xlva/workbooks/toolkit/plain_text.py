@@ -58,8 +58,12 @@ def _block(corner: Cell) -> Block:
     width = len(list(takewhile(lambda cell: cell.style == Style.HEADING, across)))
     labels = list(takewhile(lambda cell: cell.style in _IN_BLOCKS, down))
     width -= any(label.offset(column=width - 1).style == Style.NOTE for label in labels)
-    starts = [corner, *(label for label in labels if label.offset(column=1).value is not None)]
-    return [[start.offset(column=step) for step in range(width)] for start in starts]
+    head, *rows = [[x.offset(column=step) for step in range(width)] for x in (corner, *labels)]
+    return [head, *(row for row in rows if any(map(_is_value, row[1:])))]
+
+
+def _is_value(cell: Cell) -> bool:
+    return cell.value not in (None, "") and cell.style != Style.UNIT
 
 
 def _lines(block: Block) -> Iterator[str]:

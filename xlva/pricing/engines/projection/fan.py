@@ -36,20 +36,20 @@ def _follow(run: Run, market: Market, draw: Draw, is_shown: Array) -> Array:
     schedule, paths = run.schedule, numpy_paths(draw.paths)
     policy, steps, riders = schedule.policies[0], schedule.steps[0], schedule.riders[0]
     scenarios = real_world_scenarios(market, draw, steps.time, bool(run.annuities))
-    annuities = run.annuities.prices(market, [scenarios.states[-1]]) if run.annuities else []
+    annuities = np.zeros((0, draw.paths))
+    if run.annuities:
+        annuities = run.annuities.prices(market, [scenarios.states[-1]])
 
     def amounts(levels: Array) -> list[Array]:
         bases = (level * step.base(paths, r, slice(None)) for r, level in enumerate(levels))
         return [paths.account.copy(), np.max([0 * paths.account, *bases], axis=0)]
 
-    step.start_policy(
-        paths, policy, riders.shape[1], np.reshape(annuities, (-1, 1, draw.paths)), 0, 0
-    )
+    step.start_policy(paths, policy, riders.shape[1], annuities[:, None], 0, 0)
     found = [amounts(riders.watched[0])]
-    for k, (state, deflation) in enumerate(
-        zip(scenarios.states, scenarios.deflations, strict=True)
-    ):
-        step.read_market(paths, schedule.funds[0, k], state[:, None], deflation[None], 0)
+    for k, state in enumerate(scenarios.states):
+        step.read_market(
+            paths, schedule.funds[0, k], state[:, None], scenarios.deflations[k, None], 0
+        )
         step.step(paths, policy, steps[k], riders[k])
         if is_shown[k]:
             found.append(amounts(riders.watched[k]))
