@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, FEE, GMWB, Contract
+from xlva.contracts import CONTINUOUS, FEE, GMWB, RIDERS, Contract
 from xlva.contracts.gmwb import TERM
 from xlva.errors import InputError
 from xlva.lives import Life, NoMortality
@@ -66,10 +66,8 @@ class WithdrawalEngine(Engine):
 
     def figure(self, name: str) -> Array:
         """The grid gives `contract` in one run, and the insurer's legs only in further ones."""
-        if name in ("death", "surrender", "maturity", "withdrawals"):
-            raise self._not_split(name)
         ours = {"contract": "value", "gmwb": "guarantee"}.get(name, name)
-        return self._each(ours) if hasattr(_OneContract, ours) else np.zeros(self.contract.shape)
+        return np.zeros(self.contract.shape) if ours in ("premiums", *RIDERS) else self._each(ours)
 
     def error(self) -> Array:
         return self._each("error")
@@ -81,13 +79,7 @@ class WithdrawalEngine(Engine):
         return self._each("delta")
 
     def cashflows(self) -> dict[str, Array]:
-        raise self._not_split("cashflows")
-
-    def _not_split(self, output: str) -> InputError:
-        return InputError(
-            f"For a GMWB, the {self.name} does not give {output}. Add method=projection, or ask "
-            "for value, guarantee, fees, charges or net."
-        )
+        raise NotImplementedError("Valuation takes these from a projection.")
 
     def _each(self, name: str) -> Array:
         return np.reshape([getattr(one, name) for one in self._contracts], self.contract.shape)
