@@ -41,7 +41,9 @@ def children_seconds() -> float:
 
 
 def measure(python: str, templates: list[str], folder: Path) -> dict[str, float]:
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
+    # Each Python runs the xlva that is installed in it, from bytecode as after pip install.
+    left_out = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    environment = {name: value for name, value in os.environ.items() if name not in left_out} | {
         "UserInstallation": (folder / "profile").as_uri(),
         "UNO_SHARED_PACKAGES_CACHE": (folder / "shared").as_uri(),
         "OPENBLAS_NUM_THREADS": "1",
