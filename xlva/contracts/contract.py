@@ -15,7 +15,17 @@ from xlva.contracts.guarantees import Guarantee
 from xlva.contracts.riders import RIDERS
 from xlva.contracts.terms import ALL_TERMS, BASE_TERMS, CONTINUOUS, DEFAULTS, LIFE, TERMS
 from xlva.errors import InputError, check_shapes, short_repr, unknown
-from xlva.numerics.arrays import Array, Lists, Values, floats, join, over_time, pick, plain
+from xlva.numerics.arrays import (
+    Array,
+    Lists,
+    Values,
+    anywhere,
+    floats,
+    join,
+    over_time,
+    pick,
+    plain,
+)
 
 # A second life's mortality belongs to another package, so a term may be of any type.
 Setting = object
@@ -229,7 +239,9 @@ class Contract:
 
     def surrender_charge(self, policy_year: Array) -> Array:
         """The share of the account kept on surrender in each policy year; 0 is the first."""
-        return _in_policy_year(join(Lists.values_of(self.surrender_charges), 0), policy_year)
+        charges = self.surrender_charges
+        rates = join(charges.values, 0) if isinstance(charges, Lists) else floats((*charges, 0))
+        return _in_policy_year(rates, policy_year)
 
     def with_term_on_its_date(self) -> "Contract":
         """A term within a few days of a lock-in, or of another date that pays, is on that date.
@@ -240,7 +252,7 @@ class Contract:
         periods = [base.period for base in self.bases.values() if base.locks_in]
         periods += [1.0 for base in self.bases.values() if base["credited"] == "anniversaries"]
         withdraws = any(RIDERS[rider].withdraws for rider in self.bases)
-        if (withdraws and isinstance(self["strategy"], str)) or np.any(self["regular_premium"]):
+        if (withdraws and isinstance(self["strategy"], str)) or anywhere(self["regular_premium"]):
             periods.append(1 / self.steps_a_year)
         if not periods or self.for_life:
             return self

@@ -9,6 +9,7 @@ from xlva.contracts.contract import Contract
 from xlva.contracts.dates import FEW_DAYS, distance_to_date, few_days
 from xlva.contracts.riders import RIDERS
 from xlva.contracts.terms import ALL_TERMS, RIDER_TERMS, Term
+from xlva.numerics.arrays import anywhere
 
 # A sheet that compares bases gives these to all of them.
 _SHARED_OPTIONS = ("base", "compounding", "period")
@@ -21,23 +22,23 @@ def doubts(contract: Contract) -> Iterator[str]:
         term = ALL_TERMS[name]
         if not (_is_used(contract, term) or term.is_default(value) or _is_spare(contract, term)):
             yield f"{name} is given, but no rider of this contract uses it."
-    if np.any(contract.elapsed):
+    if anywhere(contract.elapsed):
         for rider, base in bases.items():
             yield from _in_force(rider, base)
-    if (glwb := bases.get("glwb")) and np.any(glwb["rollup"]) and glwb["withdrawal_age"] is None:
+    if (glwb := bases.get("glwb")) and anywhere(glwb["rollup"]) and glwb["withdrawal_age"] is None:
         yield "The glwb never rolls up, since withdrawals start today. Give withdrawal_age."
-    if (gmwb := bases.get("gmwb")) and np.any(gmwb["rollup"]) and gmwb["withdrawal_rate"] is None:
+    if (gmwb := bases.get("gmwb")) and anywhere(gmwb["rollup"]) and gmwb["withdrawal_rate"] is None:
         yield "The gmwb draws a fixed amount, whatever its base rolls up to. Give withdrawal_rate."
     if contract["funds"] is not None and contract.account is None:
         total, premium = contract.account_today, contract.premium
-        if np.any((np.isclose(total, 1) | np.isclose(total, 100)) & (premium > 20 * total)):
+        if anywhere((np.isclose(total, 1) | np.isclose(total, 100)) & (premium > 20 * total)):
             yield "funds add up to 1 or 100, but are money, not shares. Give the amount in each."
     for rider, base in bases.items():
         is_new = contract.elapsed == 0
-        if base["stop_age"] is not None and np.any(is_new & (base["stop_age"] < contract.age)):
+        if base["stop_age"] is not None and anywhere(is_new & (base["stop_age"] < contract.age)):
             yield f"stop_age is below the age at issue, so the base of the {rider} never moves."
         start = base["withdrawal_age"] if RIDERS[rider].withdraws else None
-        if start is not None and np.any(start >= contract.age + contract.term):
+        if start is not None and anywhere(start >= contract.age + contract.term):
             yield "withdrawal_age is not before the term, so nothing is withdrawn."
         if start is not None and isinstance(bands := base["withdrawal_rate"], tuple):
             at_issue = contract.age - contract.elapsed
@@ -72,7 +73,8 @@ def _is_spare(contract: Contract, term: Term) -> bool:
 
 
 def _in_force(rider: str, base: Base) -> Iterator[str]:
-    has_moved = np.any(base["rollup"]) or (base.locks_in and np.any(base["elapsed"] >= base.period))
+    has_locked_in = base.locks_in and anywhere(base["elapsed"] >= base.period)
+    has_moved = anywhere(base["rollup"]) or has_locked_in
     # Without a withdrawal rate, a GMWB's base is its balance.
     has_balance = base["balance"] is not None or (
         base["base"] is not None and base["withdrawal_rate"] is None
@@ -99,14 +101,14 @@ def _accumulation(contract: Contract) -> Iterator[str]:
         return
     since_issue = contract.elapsed + contract["gmab_term"]
     between = abs(distance_to_date(since_issue, 1 / contract.steps_a_year)) > few_days(since_issue)
-    if np.any(between & (contract["gmab_term"] < contract.term)):
+    if anywhere(between & (contract["gmab_term"] < contract.term)):
         yield "gmab_term falls between step dates, so the gmab pays on the next. Raise frequency."
-    if np.any(contract["gmab_term"] == 0):
+    if anywhere(contract["gmab_term"] == 0):
         yield (
             "gmab_term is 0, so the gmab pays on the next step date. If it has paid already, give "
             "the years to its next payment, or leave it out."
         )
-    if contract["renewal"] is not None and np.any(
+    if contract["renewal"] is not None and anywhere(
         abs(distance_to_date(contract["renewal"], 1 / contract.steps_a_year)) > FEW_DAYS
     ):
         yield "renewal is not a whole number of steps, so the gmab pays late. Raise frequency."

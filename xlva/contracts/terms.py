@@ -112,6 +112,7 @@ class Term:
         )
 
     def _checked_list(self, value: Any, limits: Limits) -> tuple[float, ...]:
+        value = (value,) if type(value) is float else value
         entries = value if isinstance(value, tuple) else np.atleast_1d(value).tolist()
         if self.form == "rates" and len(entries) > YEARS.high:
             raise InputError(

@@ -16,6 +16,7 @@ from xlva.inputs.schedules import caution_if_lapse_by_age, read_lapse
 from xlva.inputs.terms import read_term_years, read_terms, read_word, term_settings, years_left
 from xlva.inputs.withdrawals import read_gmwb_as_rider
 from xlva.lives import Life
+from xlva.numerics.arrays import anywhere
 from xlva.tabular.caching import cached_by_value
 from xlva.tabular.cells import (
     Cells,
@@ -111,7 +112,7 @@ def read_policy(
     life, terms = read_mortality(mortality), dict(read_options(options))
     if "fractional" in terms:
         life = life.between_birthdays(terms["fractional"])
-    _add_rider(rider, terms, rolls_up=bool(np.any(numbers["rollup"])))
+    _add_rider(rider, terms, rolls_up=anywhere(numbers["rollup"]))
     caution_if_lapse_by_age(numbers["age"], lapse)
     return Contract(**numbers, lapse=read_lapse(lapse), **terms), life
 

@@ -11,7 +11,7 @@ from xlva.contracts.terms import ALL_TERMS, DYNAMIC_TERMS, RIDER_TERMS, Form, Te
 from xlva.errors import YEARS, InputError, short_repr
 from xlva.inputs.mortality import read_mortality
 from xlva.inputs.settings import Settings
-from xlva.numerics.arrays import Values, plain
+from xlva.numerics.arrays import Values, anywhere, plain
 from xlva.tabular.cells import (
     Cell,
     Cells,
@@ -122,7 +122,7 @@ def read_term_years(name: str, cell: Cell) -> float:
 
 def years_left(term: Values, age: Values) -> Values:
     """A result of `read_term_years` as years from today."""
-    if not np.any(to_age := term < 0):
+    if not anywhere(to_age := term < 0):
         return term
     if np.any(to_age & (-term < age)):
         raise InputError("term runs to an age that the life has already passed. Check both.")

@@ -28,6 +28,11 @@ def plain(values: ArrayLike) -> Values:
     return array if array.ndim else float(array)
 
 
+def anywhere(values: ArrayLike) -> bool:
+    """As `np.any`, which takes thirty times as long over one number."""
+    return bool(values if type(values) in (bool, float) else np.any(values))
+
+
 def unwrap_numbers(owner: object) -> None:
     """Turn a frozen object's 0-d arrays into floats, so that it can be hashed and compared."""
     for name, value in vars(owner).items():

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, Contract
+from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, LIFE, Contract
 from xlva.contracts.dates import step_edges
 from xlva.lives import Life
-from xlva.numerics.arrays import Array, Values, floats, join, over_time
+from xlva.numerics.arrays import Array, Values, anywhere, floats, join, over_time
 from xlva.numerics.quadrature import gauss, stieltjes_weights
 
 NODES_PER_STEP = 14
@@ -74,7 +74,7 @@ def exits(
 
 
 def caution_if_lives_end_early(contract: Contract, life: Life) -> None:
-    if np.isinf(contract.term).any():
+    if anywhere(contract.term == LIFE):
         for each in filter(None, (life, contract["joint_mortality"])):
             each.caution_for_life()
 
