@@ -8,7 +8,7 @@ import pytest
 
 import xlva
 from xlva.cli import main
-from xlva.udfs import VA_GMAB, VA_GMDB, VA_PORTFOLIO
+from xlva.udfs import VA_CHECK, VA_GMAB, VA_GMDB, VA_PORTFOLIO
 
 MARKET, TABLES = "model=MMM; eta=5%; y0=20; rate=3%", {"M": 2581, "F": 2582}
 SHARED = "surrender_charges=5% 4% 3%; compounding=annual; fractional=balducci"
@@ -175,3 +175,21 @@ def test_a_cluster_is_blamed_only_for_its_own_faults(monkeypatch):
                 xlva.value_portfolio(policies, market, TABLES, client=client)
         with pytest.raises(xlva.InputError, match="client is closed"):
             xlva.value_portfolio(policies, market, TABLES, client=client)
+
+
+def test_a_book_has_the_cautions_of_its_contracts_on_a_roll_up():
+    book = {"age": 60, "term": 5, "premium": 100, "gmwb": "rollup", "rollup": [0.03, 0, 0]}
+    notes = xlva.value_portfolio(book, "model=BS; vol=20%; rate=3%", "none").attrs["notes"]
+    (caution,) = (note for note in notes if note.startswith("Caution"))
+    assert caution.startswith("Caution, in 1 of the rows: The gmwb draws a fixed amount")
+
+
+def test_a_check_shows_a_books_cautions_without_valuing_it_again(monkeypatch):
+    rows = [["age", "term", "premium", "fee"], [61.0, 5.0, 100.0, 0.4]]
+    arguments = rows, "model=BS; vol=21%; rate=3%", "none"
+    VA_PORTFOLIO(*arguments)[0].clear()
+    monkeypatch.delattr("xlva.udfs.portfolios.BookRun")
+    assert VA_CHECK("VA_PORTFOLIO", *arguments).startswith("Caution: fee is ")
+    assert VA_PORTFOLIO(*arguments)[0][0] == "id"
+    rows[1][0] = 62.0
+    assert "NameError" in VA_CHECK("VA_PORTFOLIO", *arguments)

@@ -1,5 +1,6 @@
 """The one run of a book, which Python, the cell, the command and reports share."""
 
+import re
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
@@ -167,6 +168,12 @@ class BookRun:
         doubts = (f"Caution, in {count:,} of the rows: {x}" for x, count in self._doubts.items())
         return [*self.book.notes, *doubts]
 
+    def give_cautions(self) -> None:
+        """Pass on the cautions among the `notes`, where the caller does not show those."""
+        for note in self.notes:
+            if (text := re.sub("^Caution[:,] ", "", note)) != note:
+                caution(text)
+
     def tables(self, client: Any = None, progress: Progress | None = None) -> Iterator["DataFrame"]:
         """The results of each batch in order: `COLUMNS`, the stresses and the Greeks."""
         import pandas as pd
@@ -227,12 +234,11 @@ class BookRun:
         counter.close()
 
     def _note_doubts(self, book: list[Group]) -> None:
-        for group in book:
-            with gathering_cautions() as about_lives:
-                caution_if_lives_end_early(group.contract, group.life)
-            # The reader has a note of its own on a roll-up that is not used.
-            for text in (*about_lives, *doubts(group.contract.unchecked(rollup=None))):
-                self._doubts[text] += group.rows.size
+        for group in filter(_doubts, book):
+            # Rows with and without a roll-up share a group, but not their doubts.
+            rolls_up = group.column("rollup") != 0
+            for part in (*group.where(rolls_up), *group.where(~rolls_up)):
+                self._doubts.update(dict.fromkeys(_doubts(part), part.rows.size))
 
     def _warn_if_slow(self, first_batch: list[Group], repeats: float) -> None:
         if (seconds := seconds_for_slow_runs(first_batch, self.market) * repeats) < _LONG_SECONDS:
@@ -252,6 +258,12 @@ class BookRun:
         for name in TOTALS:
             self.totals[name] += float(table[name].to_numpy().sum(where=good))
         return table
+
+
+def _doubts(group: Group) -> list[str]:
+    with gathering_cautions() as about_lives:
+        caution_if_lives_end_early(group.contract, group.life)
+    return [*about_lives, *doubts(group.contract, in_book=True)]
 
 
 def _times(parts: Revalued, count: Array) -> Revalued:

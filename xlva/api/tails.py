@@ -131,8 +131,7 @@ class TailRun:
         for batch in self.policies.book.batches():
             groups = [Group(*part) for part in batch.parts]
             for group in groups:
-                # The reader of a book has a note of its own on a roll-up that is not used.
-                doubted += doubts(group.contract.unchecked(rollup=None))
+                doubted += doubts(group.contract, in_book=True)
             held, failed = holdings(groups, np.asarray(batch.count, float), self.policies.market)
             reasons = {int(batch.rows[i]): why for i, why in failed.items()} | batch.reasons
             ids = np.asarray(batch.ids, object) if reasons else ()

@@ -15,11 +15,13 @@ from xlva.numerics.arrays import anywhere
 _SHARED_OPTIONS = ("base", "compounding", "period")
 
 
-def doubts(contract: Contract) -> Iterator[str]:
-    """A sentence for each caution."""
+def doubts(contract: Contract, in_book: bool = False) -> Iterator[str]:
+    """A sentence for each caution. A book's reader has its own note on an unused roll-up."""
     bases = contract.bases
     for name, value in contract.settings.items():
         term = ALL_TERMS[name]
+        if in_book and name == "rollup":
+            continue
         if not (_is_used(contract, term) or term.is_default(value) or _is_spare(contract, term)):
             yield f"{name} is given, but no rider of this contract uses it."
     if anywhere(contract.elapsed):

@@ -9,15 +9,15 @@ from xlva.cautions import caution, gathering_cautions
 from xlva.tabular.cells import Cells
 
 _Read = TypeVar("_Read")
-_MOST_ENTRIES = 128
-_MOST_BYTES = 100_000
 
 
-def cached_by_value(read: Callable[[Cells], _Read]) -> Callable[[Cells], _Read]:
+def cached_by_value(
+    read: Callable[[Cells], _Read], most_entries: int = 128, most_bytes: int = 100_000
+) -> Callable[[Cells], _Read]:
     """Cache a reader by the value of its cells. What it returns must be immutable."""
 
     # A pickle is the quickest key that tells TRUE from 1 and follows edits to a list.
-    @functools.lru_cache(maxsize=_MOST_ENTRIES)
+    @functools.lru_cache(maxsize=most_entries)
     def read_pickled(cells: bytes) -> tuple[_Read, list[str]]:
         with gathering_cautions() as cautions:
             return read(pickle.loads(cells)), cautions
@@ -30,7 +30,7 @@ def cached_by_value(read: Callable[[Cells], _Read]) -> Callable[[Cells], _Read]:
             pickled = pickle.dumps(cells)
         except (pickle.PicklingError, TypeError, AttributeError):
             return read(cells)
-        if len(pickled) > _MOST_BYTES:
+        if len(pickled) > most_bytes:
             return read(cells)
         result, cautions = read_pickled(pickled)
         for text in cautions:

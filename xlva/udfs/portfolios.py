@@ -1,10 +1,12 @@
 """The cell function for a table of policies."""
 
+from collections.abc import Iterable
 from itertools import chain
 from typing import Annotated
 
 from xlva.api.books import BookRun
 from xlva.api.risk import aggregate_run
+from xlva.tabular.caching import cached_by_value
 from xlva.tabular.cells import Cells
 from xlva.udfs.arguments import Market
 from xlva.udfs.declaration import Result, cell_function
@@ -41,14 +43,24 @@ def VA_PORTFOLIO(
     [['id', 'status', 'contract', 'guarantee', 'fees', 'net', 'delta', 'charges'],
      ['A1', 'ok', 89647.458204, 4222.72699, 14575.268786, -10352.541796, -0.0608788943, 0.0]]
     """
-    outputs = ("policies", "summary", "aggregate")
-    run = BookRun(policies, market, mortality, options, files=False, outputs=outputs)
+    return [list(row) for row in _cached_rows((policies, market, mortality, options))]
+
+
+def _rows(arguments: Cells) -> tuple[tuple[object, ...], ...]:
+    run = BookRun(*arguments, files=False, outputs=("policies", "summary", "aggregate"))
+    rows: list[Iterable[object]]
     if run.options.output == "aggregate":
-        sizes = aggregate_run(run, "net").items()
-        return [["risk", "net, the guarantees' part alone"], *map(list, sizes)]
-    tables = list(run.tables())
-    if run.options.output == "summary":
-        totals = [[name, float(total)] for name, total in run.totals.items()]
-        return [*totals, *(["note", note] for note in run.notes)]
-    rows = (table.astype(object).where(table.notna(), "").to_numpy().tolist() for table in tables)
-    return [list(tables[0].columns), *chain.from_iterable(rows)]
+        rows = [("risk", "net, the guarantees' part alone"), *aggregate_run(run, "net").items()]
+    elif run.options.output == "summary":
+        list(run.tables())
+        totals = [(name, float(total)) for name, total in run.totals.items()]
+        rows = [*totals, *(("note", note) for note in run.notes)]
+    else:
+        tables = [table.astype(object).where(table.notna(), "") for table in run.tables()]
+        rows = [tables[0].columns, *chain.from_iterable(x.to_numpy().tolist() for x in tables)]
+    run.give_cautions()
+    return tuple(map(tuple, rows))
+
+
+# VA_CHECK beside the formula asks for the same book again.
+_cached_rows = cached_by_value(_rows, most_entries=2, most_bytes=5_000_000)

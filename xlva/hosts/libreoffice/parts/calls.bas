@@ -15,7 +15,8 @@ REM A character that no reply holds, at which the decoder stops.
 Private Const XLVA_END = 30
 REM Writing a range out costs Basic far more than comparing it with one that was sent before.
 Private Const XLVA_LEAST_KEPT_CELLS = 10
-Private Const XLVA_MOST_KEPT_CELLS = 100000
+REM This has room for the policies of the portfolio template.
+Private Const XLVA_MOST_KEPT_CELLS = 150000
 REM Without a pause, each of a workbook's cells would wait for the same failure to start.
 Private Const XLVA_SECONDS_BETWEEN_STARTS = 10
 
