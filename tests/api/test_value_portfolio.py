@@ -185,7 +185,7 @@ def test_a_book_has_the_cautions_of_its_contracts_on_a_roll_up():
 
 
 def test_a_check_shows_a_books_cautions_without_valuing_it_again(monkeypatch):
-    rows = [["age", "term", "premium", "fee"], [61.0, 5.0, 100.0, 0.4]]
+    rows = [["age", "term", "premium", "fee"], [61.0, 5.0, 100.0, 0.2]]
     arguments = rows, "model=BS; vol=21%; rate=3%", "none"
     VA_PORTFOLIO(*arguments)[0].clear()
     monkeypatch.delattr("xlva.udfs.portfolios.BookRun")
