@@ -22,7 +22,8 @@ for rate in Q:
 TERMS, TENORS = [0.5, 1, 2, 5, 10], ["6M", "1Y", "2Y", "5Y", "10Y"]
 RATES, PER_CENT = [0.031, 0.0325, 0.035, 0.038, 0.041], [3.1, 3.25, 3.5, 3.8, 4.1]
 LAPSE = [0.08, 0.06, 0.05, 0.04]
-SPOILS_A_CELL = 4
+SPOILS_A_CELL, SPOILS_A_HEADING = 4, 40
+MEN = {"sex": "male"}
 
 
 def down(headings, *columns):
@@ -52,6 +53,10 @@ TABLES = {
     "per mille": (down(["Age", "q per mille"], AGES, times(1000)), {}),
     "per 100,000": (down(["Age", "q per 100,000"], AGES, times(100_000)), {}),
     "signed": (down(["Age", "qx"], AGES, [f"{x}%" for x in times(100)]), {}),
+    "central rates": (down(["Age", "mx"], AGES, Q), {}),
+    "central rates in words": (down(["Age", "Central death rate"], AGES, Q), {}),
+    "central rates by sex": (down(["Age", "Male mx", "Female mx"], AGES, Q, times(0.6)), MEN),
+    "survival": (down(["Age", "px"], AGES, [1 - rate for rate in Q]), {}),
     "survivors": (down(["Age", "lx"], AGES, LIVES), {}),
     "life table": (down(["x", "mx", "qx", "lx"], AGES, times(1.005), Q, LIVES), {}),
     "sexes": (down(["Age", "Male", "Female"], AGES, Q, times(0.6)), {"sex": "female"}),
@@ -65,6 +70,8 @@ CURVES = {
     "across": across(down(["Term", "Zero rate"], TERMS, RATES)),
     "tenors": down(["Tenor", "Rate (%)"], TENORS, PER_CENT),
     "signed": down(["Maturity", "Spot"], TERMS, [f"{x}%" for x in PER_CENT]),
+    "annual": down(["Term", "Zero rate, annual"], TERMS, RATES),
+    "effective": down(["Term", "Effective"], TERMS, RATES),
     "with forwards": down(["Term", "Zero", "Forward"], TERMS, RATES, [1.2 * x for x in RATES]),
     "one row": [TENORS, RATES],
 }
@@ -72,15 +79,18 @@ HISTORY = [["Date", *TENORS], ["2024-05-01", *PER_CENT], ["2024-05-02", 3.2, 3.3
 LAPSES = {
     "by year": down(["Year", "Lapse"], range(1, 5), LAPSE),
     "across": across(down(["Year", "Lapse (%)"], range(1, 5), [8, 6, 5, 4])),
-    "alone": [["Lapse"], *([rate] for rate in LAPSE), [None]],
+    "alone": [["Lapse"], *([rate] for rate in LAPSE)],
 }
 
 
 def spoils(cell, chance):
-    return [None, *(spoiled(str(cell), chance) or None for _ in range(SPOILS_A_CELL - 1))]
+    count = SPOILS_A_CELL if as_number(str(cell)) is not None else SPOILS_A_HEADING
+    found = dict.fromkeys([None, *(spoiled(str(cell), chance) or None for _ in range(count - 1))])
+    # Like a number that is still a number, this heading is another good one.
+    return [spoil for spoil in found if spoil != "qx"]
 
 
-def unaccounted(rows, read, may_end_anywhere=False):
+def unaccounted(rows, read):
     """The spoiled cells that change the result, or stop it, without being named."""
     chance = random.Random(20_240_501)
     with gathering_cautions() as cautions:
@@ -98,8 +108,7 @@ def unaccounted(rows, read, may_end_anywhere=False):
                     said = " ".join(cautions)
                 except InputError as error:
                     said = str(error).rpartition(".csv: ")[2]
-                is_last = may_end_anywhere and spoil is None and rows[i + 1] == [None]
-                if not is_last and not names(said, spoil, rows, i, j):
+                if not names(said, spoil, rows, i, j):
                     yield f"{cell!r} as {spoil!r}: {said or 'nothing is said'}"
 
 
@@ -153,7 +162,18 @@ def test_spoiled_yields_by_date(saved):
 
 @pytest.mark.parametrize("layout", LAPSES)
 def test_a_spoiled_lapse_schedule(layout):
-    """Rates with no years beside them may stop anywhere, so a blank last cell cannot show."""
-    assert (
-        "\n".join(unaccounted(LAPSES[layout], read_lapse, may_end_anywhere=layout == "alone")) == ""
-    )
+    assert "\n".join(unaccounted(LAPSES[layout], read_lapse)) == ""
+
+
+@pytest.mark.parametrize(
+    "heading", ["Male", "Rate", "Death rate", "2012 IAM Basic", "AM92", "Non-smoker", "F", 2024]
+)
+def test_a_usual_heading_over_q_needs_no_caution(heading):
+    with gathering_cautions() as cautions:
+        assert xlva.mortality(down(["Age", heading], AGES, Q)).q == tuple(Q)
+    assert not cautions
+
+
+def test_a_fit_says_which_column_of_a_file_it_read(saved):
+    fit = xlva.fit_gompertz(saved(down(["Age", "mx"], AGES, Q)))
+    assert re.search(r"m\(x\).*'mx'", " ".join(fit.notes))

@@ -390,3 +390,13 @@ def test_a_book_notes_that_life_ends_with_a_short_table():
     with pytest.warns(xlva.Caution):
         notes = xlva.value_portfolio(book, BS, [[65, 0.01], [66, 0.02]]).attrs["notes"]
     assert "ends at age 66" in " ".join(notes)
+
+
+def test_an_age_band_below_the_age_at_issue_gets_a_caution():
+    terms = (
+        "premium=100; term=5; glwb=ROP; withdrawal_rate=55:4% 75:6%; withdrawal_age=70; paths=256"
+    )
+    market = "model=BS; vol=20%; rate=3%"
+    assert "below the age at issue" in VA_CHECK("VA_PRICE", f"{terms}; age=76", market, "none")
+    assert VA_CHECK("VA_PRICE", f"{terms}; age=74", market, "none") == "OK"
+    assert VA_CHECK("VA_PRICE", f"{terms}; age=76; elapsed=8; base=100", market, "none") == "OK"

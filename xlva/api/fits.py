@@ -12,6 +12,8 @@ from xlva.inputs.market_data.partial_markets import read_partial_market, read_ra
 from xlva.inputs.market_data.quotes import read_curve_quotes, read_implied
 from xlva.inputs.market_data.swaptions import read_swaptions
 from xlva.inputs.mortality.improvements import read_age, read_improvement
+from xlva.inputs.mortality.sources import is_file
+from xlva.lives import Table
 from xlva.markets import Curve
 from xlva.tabular.cells import Cells, word
 
@@ -54,7 +56,9 @@ def fit_gompertz(
     Gompertz(m=89.456..., b=9.289..., scale=1.0)
     """
     ages = read_age("from_age", from_age), read_age("to_age", to_age)
-    return _warn_if_faulty(calibration.fit_gompertz(life_of(mortality), *ages))
+    life = life_of(mortality)
+    read = [f"Read {life.source}."] if is_file(mortality) and isinstance(life, Table) else []
+    return _warn_if_faulty(calibration.fit_gompertz(life, *ages).noting(read))
 
 
 def fit_improvement(

@@ -76,7 +76,8 @@ def read_lapse(cells: Cells) -> tuple[float, ...]:
                     f"lapse has policy year {year:g} where policy year {expected} should be. "
                     "Give a rate for each year from 1."
                 )
-        if has_years and max(column.labels) > years[-1]:
+        # Without years, several blanks are spare room, but one alone may be a rate left out.
+        if max(column.labels) > years[-1] and (has_years or len(column.cells) == len(years) + 1):
             caution(
                 f"lapse has no rate for policy year {years[-1] + 1:g}, so that of year "
                 f"{years[-1]:g} continues."

@@ -17,6 +17,8 @@ _GROUPED = re.compile(r"(?P<whole>[1-9]\d{0,2}(?P<mark>[.,'\s])\d{3}(?:(?P=mark)
                       r"(?:(?!(?P=mark))[.,](?P<fraction>\d*))?")  # fmt: skip
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _TENOR = re.compile(r"(.*?)[\s-]*(y|yrs?|years?|m|mos?|months?|w|wks?|weeks?|d|days?)", re.I)
+_YEARS_AND_MONTHS = re.compile(r"\s*(\d{1,3}) ?y(?:ears?)? ?(\d\d?) ?m(?:onths?)?\s*", re.I)
+_OVERNIGHT = ("ON", "O/N", "o/n", "Overnight", "overnight")
 # By the first letter of the unit
 UNITS_A_YEAR = {"y": 1, "m": 12, "w": 365 / 7, "d": 365}
 # Full-width forms follow the order of ASCII. NFKC would also turn a footnote's mark into a digit.
@@ -87,7 +89,15 @@ def could_be_thousands(cell: object) -> bool:
 
 
 def tenor_numeral(text: str) -> float | None:
-    """The years that a tenor such as 6M or "10 years" spells, or else the plain number."""
+    """The years that a tenor such as 6M or "10 years" spells, or else the plain number.
+
+    >>> [tenor_numeral(text) for text in ("6M", "1Y6M", "O/N", "1Y6")]
+    [0.5, 1.5, 0.00274, None]
+    """
+    if text.strip() in _OVERNIGHT:
+        return 1 / UNITS_A_YEAR["d"]
+    if both := _YEARS_AND_MONTHS.fullmatch(text):
+        return int(both[1]) + int(both[2]) / 12
     parts = len(text) < _LONGEST and _TENOR.fullmatch(in_ascii(text))
     if is_money(digits := parts[1] if parts else text) or (parts and has_unit(digits)):
         return None

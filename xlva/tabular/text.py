@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 
 from xlva.tabular.cells import Cell
 
@@ -21,3 +22,21 @@ def unaccented(text: str) -> str:
 
 def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", unaccented(text))
+
+
+def misspelt(text: str, meant: Collection[str]) -> str | None:
+    """A word of the text that is one slip away from a word that would change its meaning.
+
+    >>> misspelt("Zero rates, anual", ["annual"]), misspelt("Manual rates, annual", ["annual"])
+    ('anual', None)
+    """
+    slips = (x for x in words_of(text) if x not in meant and any(_one_slip(x, y) for y in meant))
+    return next(slips, None)
+
+
+def _one_slip(typed: str, meant: str) -> bool:
+    """Whether a letter is added, dropped or changed, or two neighbours are swapped."""
+    while typed and typed[0] == meant[:1]:
+        typed, meant = typed[1:], meant[1:]
+    is_swap = (typed[1::-1], typed[2:]) == (meant[:2], meant[2:])
+    return is_swap or typed[1:] in (meant, meant[1:]) or typed == meant[1:]

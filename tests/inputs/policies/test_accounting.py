@@ -257,7 +257,7 @@ def test_the_notes_say_what_was_read():
     for part in (
         "age from 'Attained age' in years, term from 'term (months)' in months, premium, "
         "fee from 'Fee (%)' in percent.",
-        "Ages run from 50.5 to 65, and the years left from 5 to 10.",
+        "Ages run from 50.5 to 65, and the years left run from 5 to 10.",
         "passed over: 'In force at December'",
         "Caution: 'status' holds 'Lapsed'",
     ):

@@ -19,8 +19,10 @@ from xlva.tabular.series import (
     as_decimals,
     column_numbers,
     has_unit,
+    heads_labels,
     unit_of,
 )
+from xlva.tabular.text import misspelt
 
 COMPOUNDINGS = {"continuous": 0, "annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 ZERO_RATES, PAR_YIELDS, VOLATILITIES = "zero rates", "par yields", "instantaneous volatilities"
@@ -47,6 +49,12 @@ _COMPOUNDING_WORDS = {
     "annual": r"annual(ly)?\b(?! (report|statement|account|review))|effective(?! (date|from|\d))"
     r"|\baer\b",
 }
+_COMPOUNDED = ("annual", "annually", "semiannual", "quarterly", "monthly", "effective", "semi")
+# Words for a rate, or the label of one curve among others: a currency, a date or a number.
+_USUAL_HEADING = re.compile(
+    r"(?i:\b(rates?|zero|spot|yields?|curve|interest|values?|decimals?|zins\w*|taux|r)\b)"
+    r"|^[A-Z]{3}$|\d{4}|^\d+$"
+)
 
 
 def read_zero_curve(
@@ -100,7 +108,8 @@ def _zero_rates(
             )
         )
     curve = _curve(quotes, reading, ZERO_RATES, sheets)
-    times = COMPOUNDINGS[choose("compounding", compounding or _compounding(quotes), COMPOUNDINGS)]
+    compounding = compounding or _compounding(quotes, reading)
+    times = COMPOUNDINGS[choose("compounding", compounding, COMPOUNDINGS)]
     return Curve(curve.terms, [times * math.log1p(x / times) if times else x for x in curve.values])
 
 
@@ -191,7 +200,7 @@ def _unit(quotes: Quotes, top: float, reading: Reading, kind: str) -> int:
     )
 
 
-def _compounding(quotes: Quotes) -> str:
+def _compounding(quotes: Quotes, reading: Reading) -> str:
     """Continuous, as everywhere in xlva, unless the heading or else a title says otherwise."""
     for text in map(str.lower, quotes.words):
         if re.search(r"\bsimple\b|money.market", text):
@@ -201,4 +210,16 @@ def _compounding(quotes: Quotes) -> str:
         for compounding, words in _COMPOUNDING_WORDS.items():
             if re.search(words, text):
                 return compounding
+    heading, around, *_ = quotes.words
+    unclear = [f"under {short_repr(x)}" for x in quotes.words if misspelt(x, _COMPOUNDED)]
+    if heading and not (_USUAL_HEADING.search(heading.replace("_", " ")) or unit_of(heading) > 1):
+        unclear.append(f"under {short_repr(heading)}")
+    if not heading and heads_labels(around, "term"):
+        unclear.append("with no heading")
+    if unclear:
+        remedy = reading.advice("Add compounding=continuous", 'Head them "Continuous zero rate"')
+        caution(
+            f"The values {unclear[0]} are read as continuously compounded zero rates. "
+            f"{remedy} if that is right, or else name their compounding."
+        )
     return "continuous"

@@ -53,7 +53,7 @@ class Quotes:
 
 def _term(cell: Cell) -> float | None:
     """FRED and the US Treasury put a prefix before the tenor, as in DGS10 and BC_10YEAR."""
-    return as_tenor(re.sub("^(dgs|bc_)", "", cell.lower()) if isinstance(cell, str) else cell)
+    return as_tenor(re.sub("(?i)^(dgs|bc_)", "", cell) if isinstance(cell, str) else cell)
 
 
 def refuse_date(reading: Reading) -> None:

@@ -24,6 +24,7 @@ from xlva.inputs.mortality.words import (
     other_period,
     other_subject,
     spans_years,
+    unclear_text,
     unflagged,
     value_of,
 )
@@ -48,6 +49,8 @@ class AgeColumn:
     titles: tuple[str, ...]
     footnotes: tuple[str, ...]
     choice: Choice
+    # The ages have a heading, but this column has none.
+    lacks_heading: bool = False
 
     def rank(self) -> int:
         """Lowest for q, and for a column under another name that rises with age as q does."""
@@ -83,6 +86,14 @@ class AgeColumn:
     def cautions(self, beside: Iterable["AgeColumn"]) -> Iterator[str]:
         """What the table leaves out, or takes on trust. `beside` are the same life's columns."""
         yield from self._contradictions(beside)
+        is_settled = self.function != UNNAMED or self.choice.any_cause
+        text = None if is_settled else unclear_text(self.headings, self.titles)
+        if text or (self.lacks_heading and not is_settled):
+            yield (
+                f"The column {f'under {short_repr(text)}' if text else 'with no heading'} does not "
+                "say what it holds, so it is read as q. Head it qx if that is right, or mx for "
+                "central rates."
+            )
         ages = {age for age in map(age_of, self.labels) if age is not None}
         first, last = min(self._numbers), max(self._numbers)
         for unused, end in (

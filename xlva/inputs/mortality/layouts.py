@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
-from xlva.errors import InputError, short_repr
+from xlva.errors import InputError, naming, short_repr
 from xlva.inputs.mortality.blocks import Block, blocks_of
 from xlva.inputs.mortality.choosing import Candidate, Choice
 from xlva.inputs.mortality.columns import AgeColumn
@@ -22,6 +22,7 @@ from xlva.inputs.mortality.words import (
     UNNAMED,
     Q,
     function_of,
+    heads_ages,
     is_period,
     period_of,
     sex_of,
@@ -32,7 +33,7 @@ from xlva.inputs.renaming import renamed
 from xlva.lives import Table
 from xlva.tabular.cells import Rows, as_number
 from xlva.tabular.files import decimal_mark
-from xlva.tabular.text import text_of, unaccented
+from xlva.tabular.text import text_of, unaccented, words_of
 
 MOST_TABLES = 50_000
 
@@ -44,7 +45,10 @@ _PACKED_HEADING = re.compile(r"\w+(,\w+)+\\\w+")
 def tables_in(sheets: Mapping[str, Rows], choice: Choice) -> list[Candidate]:
     """A range is one sheet, named ""."""
     sheets = renamed({name: _keys_split(rows) for name, rows in sheets.items()}, choice.columns)
-    blocks = {name: found for name, rows in sheets.items() if (found := blocks_of(rows))}
+    blocks: dict[str, list[Block]] = {}
+    for name, rows in sheets.items():
+        with naming(f"Sheet {short_repr(name)}" if len(sheets) > 1 else ""):
+            blocks |= {name: found} if (found := blocks_of(rows)) else {}
     if not blocks:
         raise InputError(
             f"No table by age was found{_opening(sheets)}. Give two columns (or rows): one headed "
@@ -101,6 +105,7 @@ def _tables(block: Block, choice: Choice, sheet: str) -> Iterator[Candidate]:
     label_sexes = sexes_of_labels(groups)
     nearest_titles = block.titles[::-1]
     around = " ".join([*block.titles, *(text_of(cell) for row in block.header for cell in row)])
+    ages_are_headed = any(len(words_of(x)) == 1 and heads_ages(x) for x in block.titles)
     for labels, lines in groups.items():
         cells = tuple(zip(*lines, strict=True))
         others = [x for x in labels if x and not label_sexes[x] and not is_period(x)]
@@ -112,9 +117,9 @@ def _tables(block: Block, choice: Choice, sheet: str) -> Iterator[Candidate]:
                 for x in (*others, *headings[j])
                 if not (len(x) == 1 and (sexes[j] or (choice.in_cells and x in "Mm")))
             )
-            columns[j] = AgeColumn(
-                cells[block.age_column], cells[j], own, (*block.titles,), (*block.notes,), choice
-            )
+            texts = own, (*block.titles,), (*block.notes,)
+            lacks_heading = ages_are_headed and not (headings[j] or labels)
+            columns[j] = AgeColumn(cells[block.age_column], cells[j], *texts, choice, lacks_heading)
         for j, column in columns.items():
             group = tuple(filter(None, (sheet, block.banner, *others)))
             names = (*group, *headings[j])

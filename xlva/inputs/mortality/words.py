@@ -1,11 +1,12 @@
 """What headings and labels say: ages, sexes, years and life table functions."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from xlva.tabular.cells import Cell, as_number
-from xlva.tabular.text import text_of, unaccented, words_of
+from xlva.tabular.series import unit_of
+from xlva.tabular.text import misspelt, text_of, unaccented, words_of
 
 MALE, FEMALE, BOTH = "male", "female", "both"
 # What a column holds. The first four give q, and are preferred in this order.
@@ -78,6 +79,12 @@ _FLAGGED = re.compile(
     r"([\d.,]*\d)(?: (?!bps?$)[bdeprsu]{1,3}| ?\([bdeprsu]\)| ?[*\N{DAGGER}]+)|(:) ?[a-z]{1,3}"
 )
 _MORTALITY = re.compile(r"mortalit|life table|death|sterb")
+# Words under which a column is q unless it says otherwise, and the names of tables, such as AM92.
+_USUAL_HEADING = re.compile(
+    r"(?i:\b(rates?|values?|wert|valeur|valor|table|tafel|ultimate|annual|decimals?)\b|prob"
+    r"|smoke|annuitant|standard|preferred)|\b[A-Z]{2,4}\d+|\b(CSO|IAM|GAM|VBT|DAV|CMI|SOA)\b"
+)
+_OTHER_THAN_Q = ("central", "survival", "survivors")
 
 
 @lru_cache(maxsize=1024)
@@ -188,6 +195,19 @@ def is_known_heading(text: str) -> bool:
     """Whether the text says what a column is."""
     named = heads_ages(text) or sex_of(text) or is_period(text) or function_of(text) in (Q, P, M, L)
     return bool(named) or text.lower() in ("sex", "year")
+
+
+def unclear_text(headings: Sequence[str], titles: Iterable[str]) -> str | None:
+    """The heading or title of an unnamed column that may mean something other than q."""
+    slips = [x for x in headings if misspelt(re.sub(r"\b\w\b", "", x), ("mx", *_OTHER_THAN_Q))]
+    slips += [text for text in headings if "central" in text.lower()]
+    slips += [text for text in titles if misspelt(text, _OTHER_THAN_Q)]
+    if slips or not headings:
+        return next(iter(slips), None)
+    text = headings[-1]
+    is_label = sex_of(text) or period_of(text) or text in ("F", "f") or text.isdigit()
+    says_q = _USUAL_HEADING.search(text.replace("_", " ")) or _MORTALITY.search(unaccented(text))
+    return None if is_label or says_q or unit_of(text) > 1 else text
 
 
 def other_subject(heading: str, titles: str) -> str | None:

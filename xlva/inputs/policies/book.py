@@ -72,8 +72,8 @@ class Book:
         notes = [*ASSUMPTIONS[headings.layout], *self._source.notes]
         notes.append(f"Columns read: {', '.join(map(self._described, headings.places))}.")
         if self._spans:
-            ages, terms = (f"{_years(low)} to {_years(high)}" for low, high in self._spans.values())
-            notes.append(f"Ages run from {ages}, and the years left from {terms}.")
+            ages, terms = (_span(*ends) for ends in self._spans.values())
+            notes.append(f"Ages {ages}, and the years left {terms}.")
         if "id" not in headings.places:
             notes.append("There is no id column, so the policies are numbered from 1.")
         if "sex" in headings.places and self._sexes == [BOTH]:
@@ -154,6 +154,10 @@ class Book:
         codes = columns.codes("sex", read)
         columns.reject(codes < 0, "sex is blank, and mortality is by sex. Enter it.")
         return codes
+
+
+def _span(low: float, high: float) -> str:
+    return f"run from {_years(low)} to {_years(high)}" if low < high else f"are all {_years(low)}"
 
 
 def _years(years: float) -> str:

@@ -237,7 +237,8 @@ def _stated(ours: str, layout: str) -> str:
     if unit and not _unit(name, unit):
         raise InputError(
             f"columns has {short_repr(ours)}, whose unit is not known. Times may be in years, "
-            "months or days, rates in decimals, percent or bp, and amounts in thousands."
+            "months or days, rates in decimals, percent or bp, and amounts in thousands or "
+            "millions."
         )
     return name
 
