@@ -23,6 +23,7 @@ PORTABLE = {
     "ABS", "AND", "CHOOSE", "COUNT", "COUNTA", "IF", "IFERROR", "INDEX", "ISBLANK", "ISERROR",
     "LEFT", "MATCH", "MAX", "MIN", "ROUND", "ROUNDUP", "ROW", "ROWS", "SQRT", "SUM", "SUMIF",
     "SUMPRODUCT", "COLUMN", "COLUMNS", "NOT", "OR", "LARGE", "VLOOKUP",
+    "EXP", "FIND", "FIXED", "ISNUMBER", "MID", "SUBSTITUTE", "VALUE",
 }  # fmt: skip
 
 

@@ -3,13 +3,14 @@
 from xlva.workbooks.calibration.data import add_history
 from xlva.workbooks.gmwb import backtest, front, workings
 from xlva.workbooks.sheets.functions import add_functions_sheet
+from xlva.workbooks.sheets.mortality import add_mortality_sheet
 from xlva.workbooks.toolkit.book import Book
 
 
 def fill(book: Book) -> None:
     first, second, path = front.add_sheet(book), backtest.add_sheet(book), backtest.add_path(book)
-    checks = add_history(book)
+    checks = add_history(book) | add_mortality_sheet(book)
     add_functions_sheet(book)
-    verdict, points = workings.add_sheet(book, checks)
-    front.finish(first, verdict)
+    verdict, by_fee, points = workings.add_sheet(book, checks)
+    front.finish(first, verdict, by_fee)
     backtest.finish(second, path, points)

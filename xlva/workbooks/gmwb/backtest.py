@@ -2,7 +2,7 @@
 
 from xlva.udfs.backtests import CHART_ROWS
 from xlva.workbooks.gmwb.calls import BACKTEST
-from xlva.workbooks.gmwb.workings import FIRST_NOTE, NOTES
+from xlva.workbooks.gmwb.workings import NOTES
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
 from xlva.workbooks.toolkit.charts import Axis, Chart, Line, add_chart
@@ -35,9 +35,12 @@ _PATH = {
     "paid_to_date": Column("Paid to date", MONEY),
 }
 _CHARTS = {
-    "B27:D44": ("The reserve against the contract", {"value": NAVY, "reserve": ORANGE}),
-    "E27:F44": ("Reserve less contract value", {"surplus": TEAL}),
-    "G27:H44": ("The holder's side", {"account": NAVY, "balance": TEAL, "paid_to_date": ORANGE}),
+    "B16:D32": ("The reserve against the contract's value", {"value": NAVY, "reserve": ORANGE}),
+    "E16:F32": ("Surplus: reserve less value", {"surplus": TEAL}),
+    "G16:H32": (
+        "The holder's account and withdrawals",
+        {"account": NAVY, "balance": TEAL, "paid_to_date": ORANGE},
+    ),
 }
 
 
@@ -48,16 +51,21 @@ def add_sheet(book: Book) -> Sheet:
         f"The sample history is simulated: paste your own on the History sheet. {_UNITS}",
         widths=(21, 20, 8, 46, 2.5, 33, 16),
     )
-    add_inputs(sheet, sheet.at("B6"), "Scenario, for the contract on the first sheet", BACKTEST)
+    add_inputs(
+        sheet,
+        sheet.at("B6"),
+        "Scenario: the first sheet's contract, newly issued and without deaths",
+        BACKTEST,
+    )
     rows = [
         Row([label, _figure(name)], style=Style.STRONG if name == "surplus" else Style.TEXT)
         for name, label in _FIGURES.items()
     ]
-    results = add_table(sheet, sheet.at("G6"), [Column("Results"), Column(None, MONEY)], rows)
-    notes = sheet.at("B1:H1").cell(results.bottom + 1).sized(1, 7)
+    add_table(sheet, sheet.at("G6"), [Column("Results"), Column(None, MONEY)], rows)
+    notes = sheet.at("B34:H34")
     sheet.put(notes, "Notes", Style.HEADING)
     for down in range(NOTES):
-        note = Formula(f'=INDEX(BacktestSummary, {FIRST_NOTE + down}, 2)&" "')
+        note = Formula(f"=INDEX(BacktestNotes, {down + 1})")
         sheet.put(notes.cell(down + 1).sized(1, notes.width), note, Style.PROSE)
     return sheet
 

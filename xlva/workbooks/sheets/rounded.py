@@ -1,4 +1,4 @@
-"""Settings text on the Workings sheet: rounded for the reader, and in full for the prices."""
+"""Settings text, rounded for the reader, and in full for the prices."""
 
 import re
 from collections.abc import Mapping
@@ -24,6 +24,16 @@ def add_rounded(
         sheet.put(beside.cell(down).sized(1, 8), Formula(f"={formula}"), Style.UNIT)
         sheet.book.define(name, beside.cell(down))
     workings.last = at.cell(1).sized(len(in_full), WIDTH)
+
+
+def rounded_setting(text: str, name: str) -> str:
+    """The formula for that text, with the number in any "name=number;" rounded."""
+    start = f'(FIND("{name}=", {text})+{len(name) + 1})'
+    digits = f'MID({text}, {start}, FIND(";", {text}, {start})-{start})'
+    # The text has a decimal point, but VALUE expects the user's own separator.
+    number = f'VALUE(SUBSTITUTE({digits}, ".", MID(1/2, 2, 1)))'
+    rounded = f'SUBSTITUTE({text}, "{name}="&{digits}, "{name}="&ROUND({number}, {DECIMALS}))'
+    return f"IFERROR({rounded}, {text})"
 
 
 def add_markets(workings: Workings) -> None:
