@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xlva.errors import AGE
+from xlva.errors import AGE, YEARS
 from xlva.markets.curve import RATE
 from xlva.markets.hwbs import CORRELATION
 from xlva.workbooks.sheets.policy import A_YEAR, CONTRACT, call
@@ -20,6 +20,11 @@ QUOTED_INPUTS = (
     Input("FromAge", "Gompertz from age", 50, Number(AGE),
           "Fitted to the table that Sex picks", unit="years"),
     Input("ToAge", "Gompertz to age", 95, Number(AGE), unit="years"),
+)
+TENORS = tuple(
+    Input(f"{word}Tenor", f"{word} tenor", years, Number(YEARS),
+          "The nearest one that is quoted is drawn" if word == "Short" else "", unit="years")
+    for word, years in (("Short", 2), ("Middle", 10), ("Long", 20))
 )
 # fmt: on
 INPUTS = (*CONTRACT, INTEREST, *QUOTED_INPUTS)

@@ -17,6 +17,12 @@ from xlva.workbooks.toolkit.tables import Column, Row, add_excel_table
 MOST_DATES, MOST_QUOTES = 12_000, 200
 
 _RATE = "0.00%"
+_TITLES = {
+    "History": "Index history",
+    "CurveQuotes": "Yield curve",
+    "Swaptions": "Swaptions",
+    "ImpliedVols": "Equity options",
+}
 _PASTE = "Clear the old rows with the Delete key, then paste under the headings."
 _HISTORY_NOTES = (
     f"The data supplied is SIMULATED from the minimal market model, with eta = {samples.ETA:.0%}. "
@@ -58,7 +64,7 @@ def add_quotes(book: Book) -> dict[str, Formula]:
         "Swaptions": (
             "F4",
             {"Expiry": GENERAL, "Tenor": GENERAL, "Normal vol": _RATE},
-            samples.SWAPTIONS,
+            samples.swaptions(),
         ),
         "ImpliedVols": ("J4", {"Term": GENERAL, "Implied vol": _RATE}, samples.IMPLIED),
     }
@@ -71,8 +77,8 @@ def add_quotes(book: Book) -> dict[str, Formula]:
         'Swaptions are at the money. Change the heading "Normal vol" to "Black vol" or "Price" '
         "to suit yours.",
     )
-    _add_notes(sheet, sheet.at("M6"), "Using your own quotes", notes)
-    set_pages(sheet, sheet.at("M30"))
+    _add_notes(sheet, sheet.at("M8"), "Using your own quotes", notes)
+    set_pages(sheet, sheet.at("M7").sized(MOST_QUOTES, 1), headings=sheet.at("B4:M6"))
     return checks
 
 
@@ -81,7 +87,7 @@ def _add_data(
 ) -> dict[str, Formula]:
     """A named range of a cell for settings and a table. Gives the check that it holds them all."""
     width, settings = len(formats), at.cell(1)
-    sheet.put(at.sized(1, width), f"{name} (settings below)", Style.STRONG)
+    sheet.put(at.sized(1, width), f"{_TITLES[name]} (settings below)", Style.STRONG)
     sheet.put(settings.sized(1, width), None, Style.INPUT)
     sheet.worksheet.merge_cells(settings.sized(1, width).address)
     rule = DataValidation(

@@ -1,14 +1,14 @@
 """The first sheet: the fits to the history, and the prices that follow."""
 
 from xlva.workbooks.calibration.calls import BS, INTEREST, METHODS, PRICES, price
-from xlva.workbooks.calibration.workings import NOTES, Points, figure, fit_chart
+from xlva.workbooks.calibration.workings import NOTES, Columns, figure
 from xlva.workbooks.sheets.policy import CONTRACT
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
-from xlva.workbooks.toolkit.charts import Axis, add_chart
+from xlva.workbooks.toolkit.charts import AMOUNTS, Axis, Chart, Line, add_chart
 from xlva.workbooks.toolkit.checks import add_banner
 from xlva.workbooks.toolkit.inputs import add_inputs
 from xlva.workbooks.toolkit.pages import set_pages
-from xlva.workbooks.toolkit.styles import MONEY, Style
+from xlva.workbooks.toolkit.styles import MONEY, NAVY, ORANGE, Style
 from xlva.workbooks.toolkit.tables import Column, Row, add_table
 
 _RATE = "0.00%"
@@ -24,22 +24,22 @@ _FIGURES = {
     "Observations": ("observations", "observations", "#,##0"),
 }
 _TREND_NOTE = (
-    "The first three fit the minimal market model. Trend never looks at volatility: distrust it "
-    "where realised over fitted volatility is far from 1."
+    "Variation, Likelihood and Trend are three ways to fit the minimal market model. Trend ignores "
+    "volatility, so distrust it where realised over fitted volatility is far from 1."
 )
 
 
 def add_sheet(book: Book) -> Sheet:
     sheet = book.add_sheet(
         "Calibration",
-        "Calibration to an index's history",
+        "Equity model: calibration to history",
         "The sample data is simulated. Paste your own on the History sheet, and change the yellow "
         "cells.",
         widths=(21, 23, 8, 39, 2.5, 29, 13, 13, 13, 15),
     )
     inputs = add_inputs(sheet, sheet.at("B6"), "Contract and interest", (*CONTRACT, INTEREST))
     read = inputs.below().sized(1, 4)
-    sheet.put(read, "How the history was read", Style.HEADING)
+    sheet.put(read, "Data used", Style.HEADING)
     for down in range(1, NOTES + 1):
         sheet.put(read.cell(down).sized(1, 4), Formula(f'=INDEX(HistoryNotes, {down})&" "'))
 
@@ -49,20 +49,34 @@ def add_sheet(book: Book) -> Sheet:
         Row([label, *(figure(f, mmm) for f in METHODS.values()), figure(BS, bs) if bs else None], n)
         for label, (mmm, bs, n) in _FIGURES.items()
     ]
-    fitted = add_table(sheet, sheet.at("G6"), [Column("Fits"), *columns], rows)
+    fitted = add_table(sheet, sheet.at("G6"), [Column("Fitted parameters"), *columns], rows)
     rows = [Row([label, *(price(label, fit) for fit in fits.values())]) for label in PRICES]
-    prices = add_table(sheet, fitted.below(), [Column("Prices that follow"), *columns], rows)
+    prices = add_table(
+        sheet, fitted.below(), [Column("Present values under each fit"), *columns], rows
+    )
     sheet.put_paragraph(prices.below().sized(2, 5), _TREND_NOTE, Style.SUBTITLE, lines=1)
     return sheet
 
 
-def finish(sheet: Sheet, verdict: Formula, points: Points) -> None:
+def finish(sheet: Sheet, verdict: Formula, points: dict[str, Columns]) -> None:
     sheet.book.define("Check", add_banner(sheet, sheet.at("B4:K4"), verdict))
-    year = Axis("Year", "0")
     charts = {
-        "B26:E43": ("Variation", "Quadratic variation of the index's root", Axis("Running sum")),
-        "G26:K43": ("Trend", "The discounted index and its trend", Axis("Logarithm", "0.0")),
+        "B26:E43": (
+            "Variation",
+            "Cumulative variance of the index: actual against fitted",
+            Axis("Quadratic variation of its square root", AMOUNTS),
+        ),
+        "G26:K43": (
+            "Trend",
+            "Long-term growth of the index: actual against fitted",
+            Axis("Discounted index, on a log scale", AMOUNTS, logarithmic=True),
+        ),
     }
-    for place, (fit, title, y) in charts.items():
-        add_chart(sheet, sheet.at(place), fit_chart(title, year, y, points[fit]))
+    for place, (method, title, y) in charts.items():
+        year, actual, fitted = points[method].values()
+        lines = [
+            Line("Actual", year, actual, NAVY, markers=2),
+            Line(f"Fitted ({method})", year, fitted, ORANGE),
+        ]
+        add_chart(sheet, sheet.at(place), Chart(title, Axis("Year", "0"), y, lines))
     set_pages(sheet, sheet.at("K43"))

@@ -1,8 +1,10 @@
 """Simulated data, so that the template has something to fit."""
 
 from datetime import date
+from itertools import product
 
 import numpy as np
+from scipy.special import exprel
 
 from xlva.markets import MMM
 from xlva.workbooks.toolkit.book import Content
@@ -13,17 +15,25 @@ ETA, FIRST_Y0 = 0.05, 20
 _FIRST_YEAR, _MONTHS = 1966, 720
 _SERIAL_ZERO = date(1899, 12, 30)
 _DIVIDEND_YIELD, _MEAN_RATE = 0.025, 0.035
+_REVERSION, _SIGMA_R = 0.04, 0.009
+_EXPIRIES, _TENORS = (1, 2, 3, 5, 7, 10, 15, 20, 30), (1, 2, 3, 5, 10, 20, 30)
 
 CURVE: Sample = [
     ["3M", 0.028, "deposit"], ["6M", 0.029, "deposit"], ["1Y", 0.03, "deposit"],
     ["2Y", 0.0313, "swap"], ["3Y", 0.0323, "swap"], ["5Y", 0.0337, "swap"], ["7Y", 0.0346, "swap"],
     ["10Y", 0.0354, "swap"], ["20Y", 0.0361, "swap"], ["30Y", 0.0359, "swap"],
 ]  # fmt: skip
-SWAPTIONS: Sample = [
-    [1, 5, 0.0084], [1, 10, 0.0077], [2, 5, 0.0084], [2, 10, 0.0075], [5, 5, 0.0078],
-    [5, 10, 0.0072], [10, 5, 0.0072], [10, 10, 0.0065], [20, 10, 0.0057],
-]  # fmt: skip
 IMPLIED: Sample = [[1, 0.175], [2, 0.18], [3, 0.184], [5, 0.19], [10, 0.202], [20, 0.22]]
+
+
+def swaptions() -> Sample:
+    """Expiries, tenors and normal volatilities: roughly Hull-White's, with some noise."""
+    rows: Sample = []
+    noise = np.random.default_rng(5)
+    for expiry, tenor in product(_EXPIRIES, _TENORS):
+        damping = exprel(-_REVERSION * tenor) * np.sqrt(exprel(-2 * _REVERSION * expiry))
+        rows.append([expiry, tenor, round(float(_SIGMA_R * damping * noise.normal(1, 0.015)), 4)])
+    return rows
 
 
 def history() -> Sample:

@@ -1,50 +1,73 @@
 """The Workings sheet: the checks, each fit's settings and tables, and the points of the charts."""
 
+from dataclasses import dataclass
+
 from xlva.udfs.fits import CHART_ROWS
-from xlva.workbooks.calibration.calls import BS, FITS, INPUTS, METHODS, Fitting
+from xlva.workbooks.calibration.calls import (
+    BS,
+    CURVE,
+    FITS,
+    GOMPERTZ,
+    HULL_WHITE,
+    INPUTS,
+    METHODS,
+    VOL,
+    Fitting,
+)
+from xlva.workbooks.calibration.data import MOST_QUOTES
 from xlva.workbooks.sheets.policy import RIDERS, arguments
-from xlva.workbooks.sheets.workings import Workings
+from xlva.workbooks.sheets.rounded import DECIMALS, add_rounded
+from xlva.workbooks.sheets.workings import WIDTH, Workings
 from xlva.workbooks.toolkit.areas import Area
 from xlva.workbooks.toolkit.book import Book, Formula, Sheet
-from xlva.workbooks.toolkit.charts import Axis, Chart, Line
 from xlva.workbooks.toolkit.checks import call_check, first_fault, input_faults
 from xlva.workbooks.toolkit.pages import set_pages
-from xlva.workbooks.toolkit.styles import GENERAL, NAVY, ORANGE, Style
+from xlva.workbooks.toolkit.styles import GENERAL, Style
 from xlva.workbooks.toolkit.tables import Column, Row, add_table
 
-# For each chart, by its fit: three columns of x, observed and fitted.
-Points = dict[str, Area]
+# The columns of a fit's output, by their headings.
+Columns = dict[str, Area]
 
 NOTES = 5
 
 # The rows of a fit's table: at most 10 of figures, and then its notes.
 _TABLE_ROWS, _ROWS_BEFORE_NOTES = 18, 7
 _TABLES = (*METHODS, "Black-Scholes", "Hull-White", "Gompertz")
-# How many columns the output `chart` has, and those that are drawn beside the first.
+# The headings of each fit's output `chart`.
 _CHARTS = {
-    "Variation": (3, (1, 2)),
-    "Trend": (3, (1, 2)),
-    "Curve": (4, (1, 3)),
-    "Hull-White": (6, (4, 5)),
-    "Volatility": (5, (1, 3)),
-    "Gompertz": (3, (1, 2)),
+    "Variation": ("year", "observed", "fitted"),
+    "Trend": ("year", "observed", "fitted"),
+    "Curve": ("term", "observed", "fitted", "zero_rate"),
+    "Volatility": ("term", "observed", "fitted", "vol", "rate_share"),
+    "Gompertz": ("age", "observed", "fitted"),
 }
+_SWAPTION_HEADINGS = ("number", "expiry", "tenor", "strike", "observed", "fitted")
+
+
+@dataclass(frozen=True)
+class Swaptions:
+    """Every quote, with zeros in the spare rows, and a free place on the same sheet."""
+
+    columns: Columns
+    sheet: Sheet
+    free: Area
 
 
 def figure(fit: Fitting, output: str) -> Formula:
+    return Formula(f'=IF(ISERROR({fit.name}), "see Check", {_look_up(fit, output)})')
+
+
+def _look_up(fit: Fitting, output: str) -> str:
     """From the fit's table, so that one call serves every figure."""
     name = output.removesuffix("_error")
     table, column = f"{fit.name}Table", 2 if name == output else 3
-    found = f'INDEX({table}, MATCH("{name}", {fit.name}Names, 0), {column})'
-    return Formula(f'=IF(ISERROR({fit.name}), "see Check", {found})')
+    return f'INDEX({table}, MATCH("{name}", {fit.name}Names, 0), {column})'
 
 
-def fit_chart(title: str, x: Axis, y: Axis, points: Area) -> Chart:
-    observed = Line("Observed", points.column(0), points.column(1), NAVY)
-    return Chart(title, x, y, [observed, Line("Fitted", observed.x, points.column(2), ORANGE)])
-
-
-def add_sheet(book: Book, data_checks: dict[str, Formula]) -> tuple[Formula, Points]:
+def add_sheet(
+    book: Book, data_checks: dict[str, Formula]
+) -> tuple[Formula, dict[str, Columns], Swaptions]:
+    """Gives the verdict, the points of each fit's chart, and the swaptions."""
     checks = {
         "Inputs": first_fault(input_faults(INPUTS)),
         **data_checks,
@@ -52,7 +75,8 @@ def add_sheet(book: Book, data_checks: dict[str, Formula]) -> tuple[Formula, Poi
         **{rider: call_check(f"VA_{rider}", arguments(market=BS.name)) for rider in RIDERS},
     }
     workings = Workings(book, checks)
-    workings.add_named("Fitted settings", {fit.name: fit.call("settings") for fit in FITS.values()})
+    in_full = {fit.name: fit.call("settings") for fit in FITS.values()}
+    add_rounded(workings, "Fitted settings", in_full, _rounded_settings())
     options = {"surrender_charges": "SurrenderCharges", "fund_fee": "FundFee"}
     options |= {"frequency": "PaymentFrequency"}
     workings.add_settings("Options", {name: f'{cell}&""' for name, cell in options.items()})
@@ -66,8 +90,25 @@ def add_sheet(book: Book, data_checks: dict[str, Formula]) -> tuple[Formula, Poi
     points = {}
     for label in _CHARTS:
         points[label] = _add_points(sheet, last.below(), label)
-        last = points[label].cell(0, last.left - points[label].left).sized(CHART_ROWS, 1)
-    return workings.verdict, points
+        last = last.below().sized(CHART_ROWS + 2, 1)
+    return workings.verdict, points, _add_swaptions(sheet, last.below())
+
+
+def _rounded_settings() -> dict[str, str]:
+    def settings(fit: Fitting, *names: str) -> str:
+        return "".join(f'&"; {x}="&ROUND({_look_up(fit, x)}, {DECIMALS})' for x in names)
+
+    rate, rates = '&"; rate="&Interest', f'"model=HWBS"{settings(HULL_WHITE, "a", "sigma_r")}'
+    rho = f'&"; rho="&ROUND(Correlation, {DECIMALS})'
+    texts = {
+        **{fit: f'"model=MMM"{settings(fit, "eta", "y0")}{rate}' for fit in METHODS.values()},
+        BS: f'"model=BS"{settings(BS, "vol")}{rate}',
+        CURVE: '"The zero rates by term, which Market fit draws"',
+        HULL_WHITE: f'{rates}&"; and those zero rates"',
+        VOL: f'{rates}{rho}&"; and the zero rates and volatilities by term"',
+        GOMPERTZ: f'"law=Gompertz"{settings(GOMPERTZ, "m", "b")}',
+    }
+    return {fit.name: f'IF(ISERROR({fit.name}), "see Check", {x})' for fit, x in texts.items()}
 
 
 def _add_figures(sheet: Sheet, at: Area, label: str) -> Area:
@@ -83,15 +124,30 @@ def _add_figures(sheet: Sheet, at: Area, label: str) -> Area:
     return table
 
 
-def _add_points(sheet: Sheet, at: Area, label: str) -> Area:
+def _add_points(sheet: Sheet, at: Area, label: str) -> Columns:
     """Charts draw plain copies of the output, which keep their values without the add-in."""
-    width, drawn = _CHARTS[label]
-    output = at.cell(1).sized(CHART_ROWS + 1, width)
-    sheet.put(at.sized(1, width + 3), f"{label}: fitted against observed", Style.HEADING)
+    headings = _CHARTS[label]
+    output = at.cell(1).sized(CHART_ROWS + 1, len(headings))
+    sheet.put(at.sized(1, WIDTH), f"{label}: fitted against observed", Style.HEADING)
     sheet.put_array(output, Formula(f"=IFERROR({FITS[label].call('chart')}, 1)"))
-    columns = [Column(name, GENERAL) for name in ("chart x", "observed", "fitted")]
-    rows = [
-        Row([Formula(f"={output.cell(down, across).address}") for across in (0, *drawn)])
-        for down in range(1, CHART_ROWS + 1)
-    ]
-    return add_table(sheet, output.cell(0, width), columns, rows)
+    # The trend is fitted to logarithms, but its chart shows the levels.
+    copy = "=EXP({})" if label == "Trend" else "={}"
+    rows = []
+    for down in range(1, output.height):
+        x, *ys = (output.cell(down, across).address for across in range(output.width))
+        rows.append(Row([Formula(f"={x}"), *(Formula(copy.format(y)) for y in ys)]))
+    columns = [Column(heading, GENERAL) for heading in headings]
+    body = add_table(sheet, output.cell(0, output.width), columns, rows)
+    return {heading: body.column(across) for across, heading in enumerate(headings)}
+
+
+def _add_swaptions(sheet: Sheet, at: Area) -> Swaptions:
+    sheet.put(at.sized(1, WIDTH), "Swaptions: fitted against observed", Style.HEADING)
+    # The three columns of quotes may also be a matrix, with two tenors to a row.
+    table = at.cell(1).sized(2 * MOST_QUOTES + 1, len(_SWAPTION_HEADINGS))
+    # CHOOSE stretches the result over the whole table, so that IFERROR can fill the spare rows.
+    stretched = f"CHOOSE(1+0*ROW({table.column(0).address}), {HULL_WHITE.call('fitted')})"
+    sheet.put_array(table, Formula(f"=IFERROR({stretched}, 0)"))
+    body = table.cell(1).sized(table.height - 1, table.width)
+    columns = {heading: body.column(across) for across, heading in enumerate(_SWAPTION_HEADINGS)}
+    return Swaptions(columns, sheet, table.below())
