@@ -3,8 +3,10 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
+from copy import copy
 
 from openpyxl import Workbook
+from openpyxl.cell import Cell
 from openpyxl.utils import coordinate_to_tuple, get_column_letter
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.formula import ArrayFormula
@@ -44,6 +46,7 @@ class Book:
         for style in named_styles():
             self.workbook.add_named_style(style)
         self._names: list[str] = []
+        self._looks: dict[tuple[object, ...], object] = {}
 
     def add_sheet(
         self, name: str, title: str, subtitle: Content, widths: Sequence[float]
@@ -58,6 +61,17 @@ class Book:
             sheet.put(version, FORMAT_VERSION, Style.SUBTITLE, '"Format "0', right=True)
             self.define("FormatVersion", version)
         return sheet
+
+    def dress(
+        self, cell: Cell, style: Style, number_format: str, right: bool = False, wrap: bool = False
+    ) -> None:
+        """Each look is worked out once, since openpyxl is slow to find one among the book's."""
+        if (look := (style, number_format, right, wrap)) not in self._looks:
+            cell.style, cell.number_format = style.value, number_format
+            if right or wrap:
+                cell.alignment = aligned("right" if right else "left", wrap=wrap)
+            self._looks[look] = cell._style
+        cell._style = copy(self._looks[look])
 
     def define(self, name: str, meaning: Area | Formula) -> None:
         self.reserve(name)
@@ -95,9 +109,7 @@ class Sheet:
         """Style the whole area, and write in its first cell."""
         for row in self.worksheet.iter_rows(area.top, area.bottom, area.left, area.right):
             for cell in row:
-                cell.style, cell.number_format = style.value, number_format
-                if right:
-                    cell.alignment = aligned("right")
+                self.book.dress(cell, style, number_format, right)
         first = self.worksheet.cell(area.top, area.left)
         if isinstance(content, Formula):
             above = area.cell(-1).address
@@ -116,9 +128,10 @@ class Sheet:
     ) -> None:
         """Wrapped over the area, whose first row grows to hold the text, or that many `lines`."""
         self.put(area, content, style)
-        self.worksheet.cell(area.top, area.left).alignment = aligned("left", wrap=True)
+        self.book.dress(self.worksheet.cell(area.top, area.left), style, GENERAL, wrap=True)
         if area.width * area.height > 1:
-            self.worksheet.merge_cells(area.address)
+            # merge_cells would work out borders that `put` has already drawn.
+            self.worksheet.merged_cells.add(area.address)
         # Excel does not fit a row to merged cells. Letters are on average narrower than digits.
         letters = math.floor(1.2 * (sum(self._widths[area.left - 1 : area.right]) - 2))
         lines = lines or len(textwrap.wrap(str(content), letters))

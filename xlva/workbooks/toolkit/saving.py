@@ -1,8 +1,9 @@
 """A book as bytes that depend on nothing but its content."""
 
 import io
+import re
 from datetime import datetime
-from xml.etree.ElementTree import canonicalize
+from xml.etree.ElementTree import canonicalize, fromstring, tostring
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from openpyxl.workbook.properties import CalcProperties
@@ -15,6 +16,7 @@ _DATE = datetime(2025, 1, 1)
 # would turn every stored result into #NAME?.
 _LATEST_ENGINE = 191029
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_CELLS = re.compile(rb"<sheetData>.*</sheetData>", re.DOTALL)
 
 
 def saved(book: Book) -> bytes:
@@ -29,6 +31,15 @@ def saved(book: Book) -> bytes:
         for name in sorted(parts.namelist()):
             entry = ZipInfo(name, _DATE.timetuple()[:6])
             entry.create_system = 0
-            # openpyxl spells its XML one way with lxml installed and another way without.
-            archive.writestr(entry, _DECLARATION + canonicalize(parts.read(name)), ZIP_DEFLATED)
+            archive.writestr(entry, _DECLARATION + _canonical(parts.read(name)), ZIP_DEFLATED)
     return final.getvalue()
+
+
+def _canonical(part: bytes) -> str:
+    """openpyxl spells its XML one way with lxml installed and another way without."""
+    if not (cells := _CELLS.search(part)):
+        return canonicalize(part)
+    # The cells have no namespace to settle, so writing them out again is enough, and far quicker.
+    written = tostring(fromstring(cells[0]), "unicode", short_empty_elements=False)
+    rest = canonicalize(part[: cells.start()] + b"<sheetData/>" + part[cells.end() :])
+    return rest.replace("<sheetData></sheetData>", written, 1)
