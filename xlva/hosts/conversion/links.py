@@ -3,10 +3,10 @@
 import posixpath
 import re
 from collections.abc import Collection, Iterable
+from html import escape
 from itertools import count
 from pathlib import PurePath
 from urllib.parse import unquote
-from xml.sax.saxutils import quoteattr
 
 from xlva.hosts.headless.package import Package, damaged, links_part, relationship_id
 
@@ -88,7 +88,7 @@ class ExternalLinks:
         )
         parts[links_part(part)] = (
             f'{_DECLARATION}<Relationships xmlns="{_RELATIONSHIPS}"><Relationship Id="rId1" '
-            f'Type="{self._office}/externalLinkPath" Target={quoteattr(_address(addin))} '
+            f'Type="{self._office}/externalLinkPath" Target="{escape(_address(addin))}" '
             'TargetMode="External"/></Relationships>'
         )
         target = posixpath.relpath(f"/{part}", f"/{folder}")

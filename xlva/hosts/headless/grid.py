@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from openpyxl.utils import column_index_from_string, get_column_letter
@@ -52,6 +54,10 @@ class Cell(NamedTuple):
         return f"{self.sheet}!{self.address}"
 
 
+# Several times as fast as calling the class, which counts in large arrays.
+_new_cell = partial(tuple.__new__, Cell)
+
+
 class Area(NamedTuple):
     sheet: str
     top: int
@@ -86,9 +92,8 @@ class Area(NamedTuple):
         return last.address if self.size == 1 else f"{self.corner.address}:{last.address}"
 
     def cells(self) -> Iterator[Cell]:
-        for row in range(self.top, self.bottom + 1):
-            for column in range(self.left, self.right + 1):
-                yield Cell(self.sheet, row, column)
+        rows, columns = range(self.top, self.bottom + 1), range(self.left, self.right + 1)
+        return map(_new_cell, product([self.sheet], rows, columns))
 
     def joined(self, other: "Area") -> "Area":
         """The smallest area that holds both."""

@@ -5,8 +5,8 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from html import escape
 from typing import NamedTuple
-from xml.sax.saxutils import escape
 
 from xlva.hosts.headless.grid import Area, Cell, Error, Value
 from xlva.hosts.headless.sheet_xml import Element, Sheet, StoredCell
@@ -156,7 +156,7 @@ def _stored(value: Value) -> tuple[str | None, str]:
             return "e", code if code in _STORED_ERRORS else "#VALUE!"
         case str():
             text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
-            return "str", escape(text, {"\r": "&#13;"})
+            return "str", escape(text, quote=False).replace("\r", "&#13;")
     # Adding zero turns -0.0 into 0.0.
     return None, repr(value + 0.0).removesuffix(".0")
 

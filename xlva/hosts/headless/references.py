@@ -1,6 +1,7 @@
 """Finds the cells that a reference means, in A1 style or as part of a table."""
 
 import re
+from functools import lru_cache
 
 from openpyxl.utils import column_index_from_string
 
@@ -14,6 +15,7 @@ _END = re.compile(r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
 _BRACKETED = re.compile(r"\[((?:'.|[^\[\]'])*)\]", re.DOTALL)
 
 
+@lru_cache(maxsize=4096)
 def split_sheet(reference: str) -> tuple[str | None, str]:
     """The sheet that a reference names, if any, and the rest of it.
 
@@ -25,6 +27,7 @@ def split_sheet(reference: str) -> tuple[str | None, str]:
     return None, reference
 
 
+@lru_cache(maxsize=4096)
 def a1_area(sheet: str, text: str, down: int = 0, across: int = 0) -> Area | None:
     """The area that A1-style text means in a formula copied down and across. None for a name.
 
@@ -53,6 +56,7 @@ def a1_area(sheet: str, text: str, down: int = 0, across: int = 0) -> Area | Non
     return Area(sheet, min(rows), min(columns), max(rows), max(columns))
 
 
+@lru_cache(maxsize=4096)
 def a1_text(area: Area) -> str:
     """An area as a formula refers to it."""
     cells = re.sub(r"([A-Z]+)", r"$\1$", area.address)

@@ -70,6 +70,8 @@ class Resolver:
                 terms.append(self._spill((terms.pop(),)))
             else:
                 terms.append("#REF!" if str(term).endswith("!#REF!") else term)
+            if len(terms) == 1:
+                continue
             match terms[-3:]:
                 case [Area() as one, ":", Area() as other] if one.sheet == other.sheet:
                     terms[-3:] = [one.joined(other)]
@@ -124,7 +126,7 @@ class Resolver:
     def _sheet_by_sheet(self, argument: Expression) -> Iterator[Expression]:
         """An argument, or one for each sheet if it spans several, as Jan:Mar!A1 does."""
         match argument:
-            case (Reference(text),):
+            case (Reference(text),) if ":" in text:
                 span, cells = split_sheet(text)
                 ends, order = (span or "").lower().split(":"), list(self.book.sheets)
                 if len(ends) == 2 and set(ends) <= set(order):

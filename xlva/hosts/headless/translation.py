@@ -89,6 +89,8 @@ class _Writer:
     _sites: int = 0
 
     def expression(self, terms: Expression, wants: _Wants) -> str:
+        if len(terms) == 1:
+            return self._term(terms[0], wants)
         if not may_differ_in_size(terms):
             return self._terms(with_fifteen_digits(terms), wants)
         site = self._next_site()
