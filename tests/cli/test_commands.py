@@ -89,3 +89,9 @@ def test_a_console_without_the_letters_of_a_name(monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "cp437")
     run = subprocess.run([sys.executable, "-m", "xlva", "tables", "2581"], capture_output=True)
     assert b"2012 IAM Basic Table ? Male" in run.stdout
+
+
+def test_the_demo_loads_neither_pandas_nor_xlwings(tmp_path):
+    code = "import sys, xlva.cli; xlva.cli.main(); print({'pandas', 'xlwings'} & set(sys.modules))"
+    printed = subprocess.check_output([sys.executable, "-c", code, "demo", tmp_path], text=True)
+    assert "Check: OK" in printed and printed.endswith("set()\n")

@@ -1,6 +1,8 @@
 """The `xlva` command. Each command imports what it needs when it runs, to start quickly."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -9,6 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from xlva import __version__
+from xlva.api import startup
 from xlva.cautions import Caution
 from xlva.cli import backtests, books, hosts, markets, portfolios, reports, samples, tables, tails
 from xlva.errors import InputError
@@ -45,6 +48,9 @@ def _show_warning(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # The process runs this one command, and ends.
+        startup.serves_xlwings = False
+        atexit.register(gc.freeze)  # Python would otherwise look for garbage on its way out.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A Windows code page lacks some letters of table and file names.

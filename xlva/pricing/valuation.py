@@ -162,18 +162,12 @@ class Valuation:
     @property
     def cashflows(self) -> "pd.DataFrame":
         """A row for each step: who is in force at its start, who leaves, and the present values."""
-        self._one("cashflows")
-        return self._table(self._splitting("cashflows").cashflows())
+        return _frame(self.columns("cashflows"))
 
     @property
     def expected_cashflows(self) -> "pd.DataFrame":
         """As `cashflows`, but the amounts are real-world means at each step's end, undiscounted."""
-        engine = self._one("expected_cashflows")
-        if isinstance(engine, WithdrawalEngine) or not engine.market.deflates_by_discounting:
-            return self._table(self._projection("expected_cashflows").expected_cashflows())
-        present = engine.cashflows()
-        discount = engine.market.discount_factor(present["time"])
-        return self._table(present | {x: present[x] / discount for x in LEGS if x in present})
+        return _frame(self.columns("expected_cashflows"))
 
     @property
     def fan(self) -> "pd.DataFrame":
@@ -182,10 +176,14 @@ class Valuation:
         There is a row for today, for each anniversary and for the term. The base is the greatest
         of those of the riders that are still running, each times its level.
         """
-        import pandas as pd
+        return _frame(self.columns("fan"))
 
-        age, found = self._one("fan").contract.age, self._projection("fan").fan()
-        return pd.DataFrame({"time": found["time"], "age": age + found["time"]} | found)
+    def columns(self, table: str) -> dict[str, Array]:
+        """One of the three tables as arrays, for callers that need not wait for pandas to load."""
+        check_choice("table", table, ("cashflows", "expected_cashflows", "fan"))
+        age = self._one(table).contract.age
+        found = self._projection(table).fan() if table == "fan" else self._flows(table)
+        return {"time": found["time"], "age": age + found["time"]} | found
 
     if not TYPE_CHECKING:
 
@@ -215,14 +213,20 @@ class Valuation:
         caution(f"{output} comes from a projection, so it fits the other figures only roughly.")
         return projection
 
-    def _table(self, found: dict[str, Array]) -> "pd.DataFrame":
-        import pandas as pd
-
-        columns = {"time": found["time"], "age": self._engine.contract.age + found["time"]}
-        columns |= {name: found[name] for name in _CASHFLOWS}
+    def _flows(self, table: str) -> dict[str, Array]:
+        engine = self._engine
+        if table == "cashflows":
+            found = self._splitting(table).cashflows()
+        elif isinstance(engine, WithdrawalEngine) or not engine.market.deflates_by_discounting:
+            found = self._projection(table).expected_cashflows()
+        else:
+            found = engine.cashflows()
+            discount = engine.market.discount_factor(found["time"])
+            found = found | {x: found[x] / discount for x in LEGS if x in found}
+        columns = {name: found[name] for name in ("time", *_CASHFLOWS)}
         columns["net"] = derived("net", found.__getitem__)
-        columns |= {x: found[x] for x in ("withdrawals", "premiums") if np.any(found.get(x, 0))}
-        return pd.DataFrame(columns)
+        further = (x for x in ("withdrawals", "premiums") if np.any(found.get(x, 0)))
+        return columns | {x: found[x] for x in further}
 
     def _work_out(self, name: str) -> Array:
         engine, contract = self._engine, self._engine.contract
@@ -256,6 +260,12 @@ class Valuation:
         is_grid = isinstance(self._engine, WithdrawalEngine)
         names = ("value",) if is_grid else ("value", "guarantee", "fees", "charges", "net")
         return f"Valuation({', '.join(f'{name}={self.figure(name)!r}' for name in names)})"
+
+
+def _frame(columns: dict[str, Array]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns)
 
 
 def _valuation(contract: Contract, market: Market, life: Life) -> tuple[Valuation, list[str]]:

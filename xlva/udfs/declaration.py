@@ -1,7 +1,6 @@
 """Declares a cell function once, for xlwings, the other hosts and the reference page."""
 
 import ast
-import doctest
 import functools
 import inspect
 import re
@@ -11,8 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
-import xlwings as xw
-
+from xlva.api import startup
 from xlva.cautions import gathering_cautions
 from xlva.errors import InputError
 
@@ -75,6 +73,8 @@ class CellFunction:
     @property
     def example(self) -> Example:
         """The docstring's first example: a call on literals, and its result."""
+        import doctest
+
         first = doctest.DocTestParser().get_examples(inspect.getdoc(self.call) or "")[0]
         call = cast(ast.Call, ast.parse(first.source, mode="eval").body)
         digits = (want := first.want.strip()).removesuffix("...")
@@ -135,16 +135,21 @@ def cell_function(function: _Function) -> _Function:
     # xlwings would take the type hints for converters.
     call.__annotations__ = {}
     declared = FUNCTIONS[function.__name__] = CellFunction(function.__name__, call, arguments)
-    _offer_to_xlwings(declared)
+    # xlwings shows the docstring's first 255 characters in the wizard.
+    call.__doc__ = declared.summary
+    offer_to_xlwings(call, arguments, category=CATEGORY)
+    call.__doc__ = function.__doc__
     return cast(_Function, call)
 
 
-def _offer_to_xlwings(function: CellFunction) -> None:
-    call, docstring = function.call, function.call.__doc__
-    # xlwings shows the docstring's first 255 characters in the wizard.
-    call.__doc__ = function.summary
-    for argument in function.arguments:
+def offer_to_xlwings(
+    call: Callable[..., Result], arguments: Sequence[Argument] = (), **options: str
+) -> None:
+    if not startup.serves_xlwings:
+        return
+    import xlwings as xw
+
+    for argument in arguments:
         # Without these a row and a column look alike, and so do an error cell and a blank.
         xw.arg(argument.name, ndim=2, err_to_str=True, doc=argument.help)(call)
-    xw.func(category=CATEGORY)(call)
-    call.__doc__ = docstring
+    xw.func(**options)(call)

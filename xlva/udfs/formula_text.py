@@ -8,11 +8,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import xlwings as xw
-
 from xlva.errors import InputError
 from xlva.tabular.cells import Cells
-from xlva.udfs.declaration import without_host_prefix
+from xlva.udfs.declaration import offer_to_xlwings, without_host_prefix
 
 _TEXT = r'"(?:[^"]|"")*+"'
 _SHEET = r"'(?:[^']|'')*+'"
@@ -75,10 +73,12 @@ def expressions_in(formula: str) -> list[str]:
     return list(dict.fromkeys(each.text for each in arguments if isinstance(each, Expression)))
 
 
-@xw.func  # type: ignore[untyped-decorator]
 def expressions_for_excel(formula: Cells) -> str:
     """As one text, since a list would reach VBA in a shape that depends on its length."""
     return "\x1f".join(["", *expressions_in(formula)]) or " "
+
+
+offer_to_xlwings(expressions_for_excel)
 
 
 def _bracketed(tokens: list[str], separator: str) -> Iterator[tuple[str, str, list[str]]]:

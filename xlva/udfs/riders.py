@@ -144,6 +144,6 @@ def result_of(valuation: Valuation, output: str, in_full: bool = False) -> Resul
         return spill(valuation.figure(output))
     one_contract(output, isinstance(valuation.value, np.ndarray))
     if output != "all":
-        return table(dict(getattr(valuation, output).items()))
+        return table(valuation.columns(output))
     is_plain = valuation.outputs[len(OUTPUTS) :] in (("gmdb",), ("gmab",))
     return figures(valuation, OUTPUTS if is_plain and not in_full else valuation.outputs)

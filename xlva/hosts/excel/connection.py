@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-import xlwings as xw
-
 from xlva.errors import InputError
 from xlva.hosts.excel import basic
 
@@ -32,6 +30,8 @@ class Connection:
 
     @classmethod
     def to_this_python(cls) -> Self:
+        import xlwings as xw
+
         folder = find_dll_folder() or Path(sys.prefix)
         # Not resolved: a virtual environment's Python may be a link out of it.
         return cls(_for_the_dll(sys.executable), _for_the_dll(str(folder)), xw.__version__)
@@ -74,6 +74,8 @@ def switches(code: str) -> list[str]:
 
 def find_dll_folder() -> Path | None:
     """Where pip, pip --user or conda put the DLLs of this xlwings, which only Windows has."""
+    import xlwings as xw
+
     places = (sysconfig.get_path("data"), site.getuserbase(), sys.base_prefix)
     for folder in (Path(sys.executable).parent, *map(Path, places)):
         if all((folder / f"xlwings{bits}-{xw.__version__}.dll").is_file() for bits in (32, 64)):

@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import xlwings as xw
-
 from xlva.hosts.excel import defender
 from xlva.hosts.excel.connection import find_dll_folder, fits_code_page
 
@@ -46,6 +44,8 @@ def has_addin() -> bool:
 def python_troubles() -> Iterator[str]:
     if sys.platform != "win32":
         return
+    import xlwings as xw
+
     if "windowsapps" in sys.base_prefix.lower():
         yield (
             "This Python is from the Microsoft Store, which hides what it writes from Excel. "
