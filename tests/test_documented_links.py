@@ -1,6 +1,7 @@
 """Every relative link in the manual leads to a file, and to a heading if it names one."""
 
 import re
+import runpy
 from collections import Counter
 
 
@@ -30,3 +31,10 @@ def test_every_relative_link_resolves(root):
     assert len(links) > 100
     broken = [f"{page.name}: {link}" for page, link in links if not resolves(page, link)]
     assert not broken, "\n".join(broken)
+
+
+def test_the_script_draws_every_picture_that_is_shown(root):
+    pages = (root / "README.md", *root.glob("docs/*.md"))
+    shown = {name for page in pages for name in re.findall(r"images/(.+?)\.png", prose(page))}
+    drawn = set(runpy.run_path(str(root / "docs" / "pictures.py"))["PICTURES"])
+    assert shown == drawn == {path.stem for path in root.glob("docs/images/*")}

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import xlva
 from tests.hosts.libreoffice_books import stored_values
 from xlva.cli.rebuild import accuracy_of, same_result
 from xlva.hosts.headless import calculate
@@ -29,3 +30,14 @@ def test_format_1_gives_the_same_values(name):
         if not same_result(str(value), str(found[cell]), accuracy_of(path))
     }
     assert moved == MOVED_SINCE.get(name, {})
+
+
+# Each figure is the guarantee's cost that the released workbook shows.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "cost"), [("pricing", "4,754.33"), ("risk", "4,754.33"), ("portfolio", "XX")]
+)
+def test_format_1_makes_a_report(name, cost, tmp_path):
+    written = xlva.report(SAVED / f"{name}-format-1.xlsx", tmp_path / "report.html")
+    assert not written.warnings
+    assert cost in written.path.read_text("utf-8")

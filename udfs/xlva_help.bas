@@ -620,7 +620,7 @@ Private Sub Describe_VA_PRICE()
         """law=Gompertz; m=86; b=10"", or ""none""."
     help(4) = "guarantee (default), a rider such as gmdb, fees, charges, net, " & _
         "fair_fee, fair_benefit_fee, withdrawals, premiums, error, all, " & _
-        "cashflows, expected_cashflows, or another output of VA_GMDB."
+        "cashflows, expected_cashflows, fan, or another output of VA_GMDB."
     help(5) = "A setting of the contract or the market, or ""mortality""."
     help(6) = "A range of values for it. There is a result for each."
     help(7) = "A second setting, to vary across the columns of a grid."

@@ -42,7 +42,7 @@ def add_sheet(book: Book) -> tuple[Sheet, Area]:
 def finish(sheet: Sheet, verdict: Formula, charts: tuple[Chart, Chart]) -> None:
     """Add what rests on the other sheets."""
     sheet.book.define("Check", add_banner(sheet, sheet.at("B4:K4"), verdict))
-    places = sheet.at("B31:E47"), sheet.at("G31:K47")
+    places = sheet.at("B32:E48"), sheet.at("G32:K48")
     for place, chart in zip(places, charts, strict=True):
         add_chart(sheet, place, chart)
     set_pages(sheet, places[-1])
