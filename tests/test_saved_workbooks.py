@@ -35,7 +35,7 @@ def test_format_1_gives_the_same_values(name):
 # Each figure is the guarantee's cost that the released workbook shows.
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "cost"), [("pricing", "4,754.33"), ("risk", "4,754.33"), ("portfolio", "XX")]
+    ("name", "cost"), [("pricing", "4,754.33"), ("risk", "4,754.33"), ("portfolio", "239,634")]
 )
 def test_format_1_makes_a_report(name, cost, tmp_path):
     written = xlva.report(SAVED / f"{name}-format-1.xlsx", tmp_path / "report.html")
