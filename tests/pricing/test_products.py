@@ -400,3 +400,10 @@ def test_an_age_band_below_the_age_at_issue_gets_a_caution():
     assert "below the age at issue" in VA_CHECK("VA_PRICE", f"{terms}; age=76", market, "none")
     assert VA_CHECK("VA_PRICE", f"{terms}; age=74", market, "none") == "OK"
     assert VA_CHECK("VA_PRICE", f"{terms}; age=76; elapsed=8; base=100", market, "none") == "OK"
+
+
+def test_an_argument_among_the_options_is_sent_to_its_place():
+    answer = VA_CHECK(
+        "VA_GMDB", 100, 60, 10, "model=BS; vol=20%; rate=3%", "none", 0, 0, 0, "lapse=1%"
+    )
+    assert answer == "options: lapse is an argument of the function. Give it there."

@@ -138,7 +138,7 @@ def _add_rider(rider: str, terms: dict[str, Any], rolls_up: bool) -> None:
 def read_options(cells: Cells) -> Mapping[str, Any]:
     """The options that are given, by name: terms, and `guarantee`."""
     with naming("options"):
-        settings = term_settings(cells, _OPTIONS, ["guarantee"])
+        settings = term_settings(cells, _OPTIONS, ["guarantee"], _ARGUMENTS)
         terms = read_terms(settings)
         if "guarantee" in settings:
             kinds = (*BASES, RETURN_OF_PREMIUM)

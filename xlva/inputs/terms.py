@@ -48,12 +48,24 @@ SPELLINGS |= {name: name for name in RIDER_TERMS}
 _TO_AGE = re.compile(r"(?:to|until|up to)[\s-]*(?:age)?[\s-]*(\d{1,3}(?:[.,]\d+)?)", re.IGNORECASE)
 
 
-def term_settings(cells: Cells, names: Collection[str], others: Iterable[str] = ()) -> Settings:
-    """Settings that may name these terms, in any spelling or for one rider, and the `others`."""
-    offered = {*names, *(RIDER_TERMS if "gmdb" in names else ())}
+def term_settings(
+    cells: Cells,
+    names: Collection[str],
+    others: Iterable[str] = (),
+    arguments: Collection[str] = (),
+) -> Settings:
+    """Settings that may name these terms, in any spelling or for one rider, and the `others`.
+
+    The terms in `arguments` are given elsewhere, which the error for them says.
+    """
+    offered = {*names, *arguments, *(RIDER_TERMS if "gmdb" in names else ())}
     spellings = {spelled: name for spelled, name in SPELLINGS.items() if name in offered}
+    spellings |= {name: name for name in arguments}
     rows = rows_of("options", cells)
-    return Settings(() if is_default(rows) else rows, [*others, *names], spellings)
+    settings = Settings(() if is_default(rows) else rows, [*others, *names], spellings)
+    if misplaced := [name for name in arguments if name in settings]:
+        raise InputError(f"{misplaced[0]} is an argument of the function. Give it there.")
+    return settings
 
 
 def read_terms(settings: Settings) -> dict[str, Any]:
