@@ -43,7 +43,7 @@ def filled_in(name, pasted=None, **entries):
         ((sheet, address),) = book.defined_names[entry].destinations
         book[sheet][address.replace("$", "")] = value
     if pasted is not None:
-        for cell in (cell for row in book["Policies"]["B4:S28"] for cell in row):
+        for cell in (cell for row in book["Policies"]["B4:T28"] for cell in row):
             cell.value = None
         for r, row in enumerate([pasted.columns, *pasted.to_numpy().tolist()], 4):
             for c, value in enumerate(row, 2):
@@ -92,7 +92,7 @@ def test_pasted_policies_fill_the_room_and_a_bad_row_is_flagged():
 def test_the_sample_has_every_rider_and_is_broken_down_and_reported_alike(report):
     book = calculated(filled_in("portfolio"))
     assert book["Portfolio"]["C4"].value == "OK"
-    headings, *rows = book["Policies"].iter_rows(4, 28, 2, 19, values_only=True)
+    headings, *rows = book["Policies"].iter_rows(4, 28, 2, 20, values_only=True)
     sample = pd.DataFrame(rows, columns=headings)
     assert all(sample.riders.str.contains(rider.upper()).any() for rider in RIDERS)
     values = xlva.value_portfolio(sample, MARKET, "male=2581; female=2582", CHARGES)

@@ -8,7 +8,7 @@ import pytest
 from tests.workbooks.charts import drawn
 from xlva.hosts.headless import calculate
 from xlva.udfs import VA_GMAB, VA_GREEKS, VA_HEDGE, VA_STRESS
-from xlva.workbooks import build
+from xlva.workbooks import build, headline
 
 # No two are alike, so that an input wired to the wrong argument shows.
 ENTRIES = {
@@ -113,6 +113,12 @@ def test_a_bad_contract_is_not_shown_as_a_missing_greek():
     front = calculated(Fee=2)["Risk"]
     assert "fee is 2" in front["C4"].value
     assert set(beside(front, "delta", 8)) == {"#VALUE!"}
+
+
+def test_the_headline_does_not_round_gamma_to_nothing():
+    text = headline(calculate(build("risk")).book)
+    shown = next(line.split()[1] for line in text.splitlines() if line.startswith("gamma"))
+    assert 0 < float(shown) < 1e-5
 
 
 def test_a_market_is_shown_rounded_and_priced_in_full():

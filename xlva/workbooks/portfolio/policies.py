@@ -21,7 +21,8 @@ _COLUMNS = {
     "id": (8, "@"), "riders": (25, None), "sex": (6, None), "age": (6, GENERAL),
     "term": (6, GENERAL), "premium": (11, _WHOLE), "account": (11, _WHOLE), "base": (11, _WHOLE),
     "elapsed": (9, GENERAL), "rollup": (9, PERCENT), "stop_age": (10, GENERAL),
-    "withdrawal_rate": (16, PERCENT), "withdrawal_age": (16, GENERAL), "income_rate": (13, PERCENT),
+    "withdrawal_rate": (16, PERCENT), "withdrawal_age": (16, GENERAL), "balance": (11, _WHOLE),
+    "income_rate": (13, PERCENT),
     "fee": (9, PERCENT), "fund_fee": (10, PERCENT), "lapse": (9, PERCENT), "count": (7, GENERAL),
 }
 _FOR_LIFE = {"term": "life", "withdrawal_rate": 0.05, "withdrawal_age": 65}
@@ -67,13 +68,16 @@ def _policy(number: int, product: dict[str, Any]) -> dict[str, Any]:
     premium, elapsed = 25_000 * (2 + number * 5 % 9), number % 5
     account = round(premium * (1 + elapsed * (number * 3 % 7 - 3) / 30), -2)
     rolled_up = round(premium * (1 + product.get("rollup", 0)) ** elapsed, -2)
+    is_gmwb = product["riders"] == "GMWB"
+    drawn = round(premium * product["withdrawal_rate"] * elapsed) if is_gmwb else 0
     return {
         "id": f"{number + 1:03}",
         "sex": "MF"[number // 3 % 2],
         "age": 52 + number * 7 % 19,
         "term": 10 + number * 5 % 9,
         "premium": premium,
-        "account": account,
+        "account": account - drawn,
+        "balance": premium - drawn if is_gmwb else None,
         "base": max(premium, account) if "ratchet" in product["riders"] else rolled_up,
         "elapsed": elapsed,
         "fund_fee": 0.005,

@@ -85,6 +85,8 @@ def _shown(cell: Cell) -> str:
     """As its number format shows it, for the formats of `styles`."""
     if not isinstance(cell.value, int | float):
         return "" if cell.value is None else str(cell.value)
+    if cell.number_format.endswith("E+00"):
+        return f"{cell.value:.3E}"
     if not (found := _DECIMALS.search(cell.number_format)):
         return f"{cell.value:.10g}"
     fixed, optional, percent = found.groups("")
