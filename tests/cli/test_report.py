@@ -99,7 +99,7 @@ def test_stresses_are_ranked_by_net_so_that_a_mass_lapse_shows_as_a_loss():
     assert net > 0 > guarantee
     changes = [row[1] for row in table(stresses, "Scenario").values()][:-1]
     assert changes == sorted(changes, reverse=True)
-    together = table(stresses, "Risk")["Market and life, together"]
+    together = table(stresses, "Risk")["Market and life, diversified"]
     assert together == pytest.approx([xlva.aggregate_stresses(book, MARKET, LAW)["total"]])
 
 
@@ -107,7 +107,7 @@ def test_it_says_why_a_crash_cheapens_a_distant_guarantee():
     for term, is_said in ((50, True), (5, False)):
         book = of_ids("A").assign(age=30, term=term, gmab="rollup", rollup=0.05)
         xlva.report(book, "r.html", MARKET, LAW, scenarios="equity=-39%", force=True)
-        assert ("cheapens the fair bond" in Path("r.html").read_text("utf-8")) == is_said
+        assert ("lowers the benchmark price" in Path("r.html").read_text("utf-8")) == is_said
 
 
 def test_the_date_the_book_and_cautions_lead_and_cautions_block_nothing(capsys):
@@ -189,7 +189,7 @@ def test_it_records_what_it_takes_to_reproduce_it():
         assert line(facts, f"File {name}") == [hashlib.sha256(Path(name).read_bytes()).hexdigest()]
     assert xlva.market(*line(facts, "Market, as settings")) == xlva.market(MARKET)
     assert line(facts, "Options, as given") == [OPTIONS]
-    assert line(facts, "Stress: Solvency II equity") == ["The index -39%"]
+    assert line(facts, "Stress: Solvency II equity") == ["The index falls by 39%"]
     assert line(facts, "Surrender charges") == ["5%, 3%, by policy year"]
     assert line(facts, "xlva version") == [xlva.__version__]
 

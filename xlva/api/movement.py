@@ -185,8 +185,8 @@ class Movement:
         """Those of each file, which say so where the two differ."""
         before, after = self.before.run.notes, self.after.run.notes
         return [
-            *(f"{note} (Before.)" for note in before if note not in after),
-            *(note if note in before else f"{note} (After.)" for note in after),
+            *(f"{note} (In the opening file.)" for note in before if note not in after),
+            *(note if note in before else f"{note} (In the closing file.)" for note in after),
         ]
 
     def _add(self, step: str, amounts: Array) -> None:

@@ -11,8 +11,8 @@ from xlva.risk.books import PARTS
 from xlva.risk.timing import MOST_PROJECTED
 
 _SHEET, _TITLE = "Cash flows", "Expected cash flows by year"
-_HEADINGS = ("Guarantee", "Fees", "Charges", "Net cost")
-_ABOUT_FEES = "Fees count at the end of the step in which they are earned."
+_HEADINGS = ("Guarantee", "Fees", "Surrender charges", "Net cost")
+_ABOUT_FEES = "Fees are counted when the next deaths and lapses are paid."
 _ABOUT_ESTIMATES = (
     f"The estimate is from a short simulation of at most {MOST_PROJECTED:,} such rows in each "
     "batch, scaled to the exact totals. A year may be out by 5%, and by far more where its flows "
@@ -49,10 +49,10 @@ def contract_cash_flows(rider: str, value: Valuation, money: Format) -> Section:
     amounts = steps[list(PARTS)].sum().assign(value=present_steps["net"].sum())
     in_force = steps["in_force"].first()
     lines: list[Line] = [(_year(year), in_force[year], *row) for year, *row in amounts.itertuples()]
-    columns = [Column(name, money) for name in (*_HEADINGS, "Its present value")]
+    columns = [Column(name, money) for name in (*_HEADINGS, "Present value of net cost")]
     total = ("Total", None, *amounts.sum())
-    table = Table([Column("Year"), Column("In force", SHARE), *columns], lines, total)
-    lead = "Real-world means in each year from the valuation date, which are not discounted."
+    table = Table([Column("Year"), Column("In force at its start", SHARE), *columns], lines, total)
+    lead = "Real-world means by year from the valuation date. Only the last column is discounted."
     return Section(_SHEET, f"{_TITLE}: {rider}", lead, table)
 
 

@@ -21,24 +21,25 @@ from xlva.risk.aggregation import aggregated
 from xlva.risk.stress import Scenario
 from xlva.risk.stress_sets import SOLVENCY_II
 
-_PRICINGS = "Fair against risk-neutral"
+_PRICINGS = "Benchmark against risk-neutral"
 _ABOUT_PRICINGS = (
-    "Both are under the model {}. The fair price is the cost of the cheapest hedge. The "
-    "risk-neutral formula adds a part that this hedge does not need, whose share grows with the "
-    "term."
+    "Both are under the model {}. The benchmark price, which the literature calls fair, is the "
+    "cost of the cheapest hedge. The risk-neutral formula adds a part that this hedge does not "
+    "need, whose share grows with the term."
 )
 _WHERE_THEY_PART = "The two part under model=MMM, model=CEV and model=HWMMM."
 _ABOUT_STRESSES = (
-    "Each scenario strikes today, alone, and lasts. The net cost is the guarantee less income, "
-    "which is fees and charges. A rise in it is a loss to the insurer."
+    "Each stress is applied on its own, at the valuation date, and is permanent. The net cost is "
+    "the guarantee less income, which is fees and surrender charges. A rise in it is a loss to the "
+    "insurer."
 )
 _FAIR_BONDS_CHEAPEN = (
     "under the model {} a fall in the index raises its volatility and its expected growth, which "
-    "cheapens the fair bond that pays a distant guarantee"
+    "lowers the benchmark price of a guarantee that is paid far ahead"
 )
 _LOCK_INS_SHRINK = "any later lock-in is of a smaller account"
-_RISKS = {"interest": "Interest rates", "market": "Market risk, together",
-          "life": "Life risk, together", "total": "Market and life, together"}  # fmt: skip
+_RISKS = {"interest": "Interest rates", "market": "Market risk, diversified",
+          "life": "Life risk, diversified", "total": "Market and life, diversified"}  # fmt: skip
 _ABOUT_AGGREGATE = (
     "The correlations are those of the standard formula, and each life shock counts only on the "
     "policies that lose by it. Assets, hedges, expenses and tax are left out, so this is not a "
@@ -65,12 +66,12 @@ def pricings(
     """`costs` are by line: under `market`, and under its `other_pricing`. Or why there are none."""
     pricing = getattr(market, "pricing", "")
     if not market.other_pricing():
-        lead = f"Under the model {market.model}, fair and risk-neutral prices are the same."
+        lead = f"Under the model {market.model}, benchmark and risk-neutral prices are the same."
         if pricing == "actuarial":
             lead = "These figures are neither: they are expected losses under the real-world drift."
         return Comparison(Section(SUMMARY, _PRICINGS, f"{lead} {_WHERE_THEY_PART}"))
     if isinstance(costs, str):
-        lead = f"Fair and risk-neutral prices cannot be compared. {costs}"
+        lead = f"Benchmark and risk-neutral prices cannot be compared. {costs}"
         return Comparison(Section(SUMMARY, _PRICINGS, lead), warnings=[lead])
     pairs = {name: pair if pricing == "fair" else pair[::-1] for name, pair in costs.items()}
 
@@ -79,17 +80,22 @@ def pricings(
 
     def in_words(name: str, fair: float, neutral: float) -> str:
         amounts = money.in_prose(neutral), money.in_prose(fair)
-        return f"{name} at {amounts[0]}, against a fair {amounts[1]}"
+        return f"{name} at {amounts[0]}, against a benchmark price of {amounts[1]}"
 
     fair, neutral = map(sum, zip(*pairs.values(), strict=True))
     said = [in_words(f"the {name}", *pair) for name, pair in pairs.items()]
     said = [in_words("the guarantees", fair, neutral)] if total else said
     finding = f"Risk-neutral pricing puts {', and '.join(said)}."
     table = Table(
-        [Column(heading), Column("Fair", money), Column("Risk-neutral", money), *_changes(money)],
+        [
+            Column(heading),
+            Column("Benchmark", money),
+            Column("Risk-neutral", money),
+            *_changes(money),
+        ],
         [line(name, *pair) for name, pair in pairs.items()],
         line("Total", fair, neutral) if total else None,
-        Chart("Cost of the guarantees, fair and risk-neutral", "Present value", (1, 2)),
+        Chart("Cost of the guarantees, benchmark and risk-neutral", "Present value", (1, 2)),
     )
     about = _ABOUT_PRICINGS.format(market.model)
     return Comparison(Section(SUMMARY, _PRICINGS, finding, table, [about]), finding)
@@ -176,9 +182,9 @@ def _aggregate(of: str, valued: Mapping[Scenario, Costs], money: Format) -> list
     )
     *lines, together = ((_RISKS.get(x, x.capitalize()), size) for x, size in sizes.items())
     table = Table([Column("Risk"), Column("Rise in net cost", money)], lines, together)
-    title = f"Aggregate{of}: the guarantees' part alone"
+    title = f"Solvency II aggregate{of}: the guarantees' part alone"
     return [Comparison(Section("Stresses", title, finding, table, [_ABOUT_AGGREGATE]), finding)]
 
 
 def _changes(money: Format) -> list[Column]:
-    return [Column("Change", replace(money, signed=True)), Column("Change, %", CHANGE)]
+    return [Column("Difference", replace(money, signed=True)), Column("Difference, %", CHANGE)]

@@ -26,8 +26,8 @@ _MEANINGS = {
     "they fall due",
     "account values": "Accounts, premiums, balances, and bases beyond their roll-up",
     "changes to terms": "Any other change to a policy, or to the options",
-    "interest rates": "The later zero rates",
-    "rest of the market": "Volatility, y0 and every other setting of the market",
+    "interest rates": "The move from the opening zero rates to the closing ones",
+    "rest of the market": "Volatility (under the MMM, y0) and every other setting of the market",
     "new business": "New policies, and rises in count, at their closing value",
     REPEATED: "The whole change in rows whose id comes more than once in a file",
     REJECTED: "The whole change in policies that either file could not value",
@@ -52,7 +52,7 @@ def describe_movement(found: Movement, basis: Basis) -> Report:
             f"{money.in_prose(abs(closing - opening))}, from {money.in_prose(opening)} to "
             f"{money.in_prose(closing)}."
         )
-    headings = ("Net cost", "Guarantee", "Fees", "Charges")
+    headings = ("Net cost", "Guarantee", "Fees", "Surrender charges")
     table = Table(
         [Column("Step"), Column("Rows", WHOLE), *(Column(name, money) for name in headings)],
         [
@@ -68,10 +68,12 @@ def describe_movement(found: Movement, basis: Basis) -> Report:
     lead = (
         "The net cost is the guarantee less fees and charges. Below 0 it is a gain to the insurer."
     )
-    earlier = [("Market, before", market_in_words(runs[0].market))]
+    earlier = [("Market, at the opening", market_in_words(runs[0].market))]
     if runs[0].book.terms != runs[1].book.terms:
-        earlier += [(f"{name}, before", text) for name, text in terms_in_words(runs[0].book.terms)]
-    record = [("Market before, as settings", market_text(runs[0].market))]
+        earlier += [
+            (f"{name}, at the opening", text) for name, text in terms_in_words(runs[0].book.terms)
+        ]
+    record = [("Opening market, as settings", market_text(runs[0].market))]
     words = [Column("file"), Column("row", WHOLE), Column("id"), Column("reason", wide=True)]
     unmatched = Listing(
         "Unmatched rows", "Each unmatched row", [*words, Column("net", money)], found.unmatched

@@ -63,7 +63,7 @@ def _listing(listing: Listing) -> Iterator[str]:
     if count > MOST_LISTED:
         abridged = (
             f"Abridged: this lists only the first {MOST_LISTED:,} of {count:,} rows. The figures "
-            "above are of the whole book, and the report as .xlsx lists every row."
+            "above take in all of them, and the report as .xlsx lists every row."
         )
         yield tag("p", abridged, "abridged")
     if count > _MOST_UNFOLDED:

@@ -28,6 +28,7 @@ from xlva.reports.description import (
 )
 from xlva.reports.provenance import Basis, book_provenance, cautions_among, valued_at
 from xlva.reports.tally import AGES, MONEYNESS, Tally
+from xlva.reports.wording import capital
 from xlva.risk.books import GUARANTEE, NET
 from xlva.risk.greeks import UNITS
 
@@ -199,14 +200,17 @@ def _breakdown(
     lead = "The guarantees cost nothing."
     if total.guarantee > 0:
         cost, account = (share(groups[x][top], total[x]) or 0 for x in ("guarantee", "account"))
-        lead = f"{subject(top)} carries {cost:.0%} of the cost, on {account:.0%} of account value."
-    amounts = ("Account", "Guarantee", "Fees, charges", "Net cost")
+        lead = (
+            f"{capital(subject(top))} carries {cost:.0%} of the guarantees' cost, on "
+            f"{account:.0%} of account value."
+        )
+    amounts = ("Account", "Guarantee", "Fees and charges", "Net cost")
     table = Table(
         [
             Column(heading),
             Column("Policies", Format(2 * any(groups["count"].round(6) % 1))),
             *(Column(name, money) for name in amounts),
-            Column("Guarantee, %", SHARE),
+            Column("Guarantee, % of account", SHARE),
         ],
         [line(name, sums) for name, sums in groups.iterrows()],
         line("Total", total),
@@ -223,7 +227,7 @@ def _largest(tally: Tally, money: Format) -> Section:
         [Column("Id"), Column("Product", wide=True), Column("Age", _AGE), *amounts],
         top[["id", "product", "age", "account", "base", "guarantee"]].to_numpy().tolist(),
     )
-    lead = f"The share of the cost in the top {counted(len(top), 'row')} is {part:.1%}."
+    lead = f"The share of the guarantees' cost in the top {counted(len(top), 'row')} is {part:.1%}."
     return Section(_BREAKDOWNS, "Largest guarantees", lead, table)
 
 

@@ -31,9 +31,12 @@ from xlva.risk.stress_sets import BUILT_IN
 from xlva.tabular.cells import Cells, filled, rows_of
 
 _SHEET = "Assumptions"
-_ALWAYS_STATED = ("frequency", "method")
 _KNOWN = BUILT_IN["all"]
 _UNSTATED = "Any term that is neither listed nor a column of the policies has its default."
+_ABOUT_RATES = (
+    "Interest and fees are rates a year, continuously compounded. Lapse and mortality rates are "
+    "annual probabilities."
+)
 _ABOUT_CHECKSUMS = (
     "Checksums are SHA-256. That of a file is of its bytes; the others are of the numbers as read."
 )
@@ -70,12 +73,20 @@ def cautions_among(notes: Iterable[str]) -> list[str]:
 
 
 def book_provenance(
-    basis: Basis, run: BookRun, checksums: Facts, notes: Sequence[str], more: Sequence[Fact] = ()
+    basis: Basis,
+    run: BookRun,
+    checksums: Facts,
+    notes: Sequence[str],
+    more: Sequence[Fact] = (),
+    stated: tuple[str, ...] = ("frequency", "method"),
 ) -> list[Section]:
-    """With the terms that the whole book shares, and `more` assumptions after them."""
+    """With the terms that the whole book shares, and `more` assumptions after them.
+
+    Those that are `stated` are listed even at their defaults.
+    """
     lives = dict(zip(run.sexes, run.book.lives, strict=True))
-    shared = {name: DEFAULTS[name] for name in _ALWAYS_STATED} | run.book.terms
-    terms = [*terms_in_words(shared, _ALWAYS_STATED), *more]
+    shared = {name: DEFAULTS[name] for name in stated} | run.book.terms
+    terms = [*terms_in_words(shared, stated), *more]
     return provenance(basis, lives, terms, checksums, notes)
 
 
@@ -106,11 +117,10 @@ def provenance(
         *checksums,
         *((label, checksum(repr(_numbers(life)).encode())) for label, life in named.items()),
     ]
-    rates = "Interest and fees are yearly and continuously compounded. Lapse and q are annual."
     notes = [*notes, _UNSTATED]
     same = "The same inputs and versions give the same figures."
     return [
-        Section(_SHEET, "Assumptions", rates, _table("Assumption", assumptions), notes),
+        Section(_SHEET, "Assumptions", _ABOUT_RATES, _table("Assumption", assumptions), notes),
         Section(
             _SHEET,
             "Settings, checksums and version",

@@ -38,17 +38,19 @@ def write_tail(
 ) -> None:
     """As .xlsx or as a page. `files` are the inputs."""
     from xlva.reports.provenance import Basis, book_provenance, valued_at
-    from xlva.reports.wording import product_name, terms_in_words
+    from xlva.reports.wording import model_name, product_name, terms_in_words
 
     book, terms = run.policies, []
     if contract := run.contract:
         subject, terms = product_name(contract), terms_in_words(contract.settings)
     else:
         subject = f"{files[0].name}, {counted(tail.policy_count, 'row')}"
-    scenarios = "your own scenarios" if run.returns else f"{run.market.model}, in the real world"
+    scenarios = (
+        "your own scenarios" if run.returns else f"{model_name(run.market)}, in the real world"
+    )
     subtitle = "  ·  ".join([valued_at(book.book.valuation_dates), subject, scenarios])
     basis = Basis(subject, run.market, run.mortality, run.options, (), checksums_of(files))
-    assumptions = book_provenance(basis, book, [], tail.notes[1:], terms)
+    assumptions = book_provenance(basis, book, [], tail.notes[1:], terms, stated=("frequency",))
     shown = [f"Caution: {text}" for text in cautions if text != tail.warning]
     report = replace(_describe(tail, subtitle, assumptions), cautions=shown)
     write_described(lambda _: report, path, files, None, force, progress=False)
@@ -107,7 +109,7 @@ def _levels(tail: Tail, money: Format) -> Section:
     lines = [(percent(x.level), x.quantile, x.cte, x.error) for x in tails]
     headings = ("Quantile", "CTE", "Standard error of the CTE")
     table = Table([Column("Level"), *(Column(heading, money) for heading in headings)], lines)
-    lead = "The CTE is the mean loss in the scenarios beyond the quantile."
+    lead = "The conditional tail expectation (CTE) is the mean loss beyond the quantile."
     return Section(SUMMARY, "Other levels", lead, table)
 
 
@@ -128,7 +130,7 @@ def _distribution(tail: Tail) -> Section:
         Column(f"Loss{in_units}"),
         Column("Scenarios", Format()),
         Column("Share", SHARE),
-        Column("Share with a greater loss", SHARE),
+        Column("Share above", SHARE),
     ]
     chart = Chart(f"Share of the scenarios by loss{in_units}", "Share of the scenarios", (2,))
     lead = "A negative loss is a gain. Each band includes its upper end."

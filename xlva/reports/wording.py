@@ -19,8 +19,10 @@ _MODELS = {"BS": "Black-Scholes", "MMM": "Minimal market model", "Funds": "Logno
            "HWBS": "Black-Scholes with Hull-White interest",
            "HWMMM": "Minimal market model with Hull-White interest",
            "CEV": "Constant elasticity of variance"}  # fmt: skip
-_MARKET_RATES = {"rate": "zero rate", "vol": "volatility", "vols": "volatilities", "eta": "eta",
-                 "drift": "drift", "sigma_r": "volatility of the short rate"}  # fmt: skip
+_PRICINGS = {"fair": "benchmark", "risk_neutral": "risk-neutral"}
+_MARKET_RATES = {"rate": "zero rate", "vol": "volatility", "vols": "volatilities",
+                 "eta": "net growth rate (eta)", "drift": "drift",
+                 "sigma_r": "volatility of the short rate"}  # fmt: skip
 _LABELS = {"rollup": "roll-up", "elapsed": "years since issue", "term": "years left",
            "frequency": "deaths and lapses", "period": "years between lock-ins",
            "compounding": "roll-up compounding"}  # fmt: skip
@@ -29,22 +31,25 @@ _WORDS = {
     ("behaviour", "static"): "Lapses do not react to the market",
     ("behaviour", "dynamic"): "Lapses fall as the guarantee gains in value",
     ("behaviour", "optimal"): "Holders surrender when it pays them most",
-    ("method", "auto"): "Exact where there is such a method, and else projection",
+    ("method", "auto"): "A formula or a grid where one applies, and otherwise simulation",
     ("frequency", "continuous"): "Paid at the moment that they happen",
 }
 _SHOCKS = {
-    "equity": "the index {}",
-    "vol": "volatility {} of itself",
-    "rate": "zero rates {}",
-    "relative_rate": "zero rates change by a share of themselves: {}",
-    "min_rate_rise": "they rise by at least {}, in points",
-    "mortality": "mortality {} of itself",
-    "lapse": "lapse rates {} of themselves",
-    "max_lapse_fall": "they fall by at most {}, in points",
-    "mass_lapse": "{} of policies surrender today",
-    "catastrophe": "a further {} of lives die in the next 12 months",
+    "equity": "the index {moves} by {share}",
+    "vol": "volatility {moves} by {share} of its level",
+    "rate": "each zero rate {moves} by {points}",
+    "relative_rate": "each zero rate {moves} by {share} of its level",
+    "min_rate_rise": "each zero rate rises by at least {points}",
+    "mortality": "each mortality rate {moves} by {share} of its level",
+    "lapse": "each lapse rate {moves} by {share} of its level",
+    "max_lapse_fall": "no lapse rate falls by more than {points}",
+    "mass_lapse": "{share} of policies surrender today",
+    "catastrophe": "a further {share} of lives die in the next 12 months",
 }
-_SIGNED_SHOCKS = ("equity", "vol", "rate", "relative_rate", "mortality", "lapse")
+_SHOCKS_BY_TERM = {
+    "rate": "added to zero rates: {}",
+    "relative_rate": "relative changes in zero rates: {}",
+}
 _MOST_TERMS_OF_A_CURVE = 5
 
 
@@ -81,7 +86,7 @@ def market_in_words(market: Market) -> str:
     """
     >>> from xlva import MMM
     >>> market_in_words(MMM(eta=0.05, y0=20, rate=0.03))
-    'Minimal market model, fair pricing: eta 5%; y0 20; zero rate 3%'
+    'Minimal market model, benchmark pricing: net growth rate (eta) 5%; y0 20; zero rate 3%'
     """
     settings = (
         f"{_MARKET_RATES.get(name, name.replace('_', ' '))} {_numbers(x, name in _MARKET_RATES)}"
@@ -91,9 +96,13 @@ def market_in_words(market: Market) -> str:
     return f"{model_in_words(market)}: {'; '.join(settings)}"
 
 
+def model_name(market: Market) -> str:
+    return _MODELS.get(market.model, market.model)
+
+
 def model_in_words(market: Market) -> str:
-    pricing = getattr(market, "pricing", "risk_neutral").replace("_", "-")
-    return f"{_MODELS.get(market.model, market.model)}, {pricing} pricing"
+    pricing = getattr(market, "pricing", "risk_neutral")
+    return f"{model_name(market)}, {_PRICINGS.get(pricing, pricing)} pricing"
 
 
 def life_in_words(life: Life) -> str:
@@ -115,10 +124,10 @@ def life_in_words(life: Life) -> str:
 def shocks_in_words(scenario: Scenario) -> str:
     """
     >>> shocks_in_words(Scenario(equity=-0.39, mass_lapse=0.4))
-    'The index -39%; 40% of policies surrender today'
+    'The index falls by 39%; 40% of policies surrender today'
     """
     shocks = (
-        _SHOCKS[field.name].format(_numbers(size, True, "+" * (field.name in _SIGNED_SHOCKS)))
+        _shock(field.name, size)
         for field in fields(scenario)[1:]
         if (size := getattr(scenario, field.name)) != field.default
     )
@@ -127,6 +136,14 @@ def shocks_in_words(scenario: Scenario) -> str:
 
 def date_in_words(day: date) -> str:
     return f"{day.day} {day:%B %Y}"
+
+
+def _shock(name: str, size: float | Curve) -> str:
+    if isinstance(size, Curve):
+        return _SHOCKS_BY_TERM[name].format(_numbers(size, True, "+"))
+    share, moves = _numbers(abs(size), True), "falls" if size < 0 else "rises"
+    points = f"{share[:-1]} percentage point{'s' * (share != '1%')}"
+    return _SHOCKS[name].format(moves=moves, share=share, points=points)
 
 
 def _rider(name: str) -> str:
@@ -147,11 +164,11 @@ def _term(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, str):
-        word = "return of premium or roll-up" if value == "rollup" else _BASES.get(value, value)
+        word = "roll-up (at 0%, a level base)" if value == "rollup" else _BASES.get(value, value)
         return _WORDS.get((name, value), capital(word.replace("_", " ")))
     if name == "frequency":
         step = _FREQUENCIES.get(value, f"1/{value} of a year")
-        return f"Paid at the end of each {step}"
+        return f"Paid at the end of each {step}, counted from issue"
     if term.form == "bands" and isinstance(value, tuple):
         return ", ".join(f"{_numbers(rate, True)} from age {age:g}" for age, rate in value)
     if term.is_default(value) and term.form == "rates":
@@ -167,7 +184,7 @@ def _numbers(value: Any, percent: bool = False, sign: str = "") -> str:
         last, most = len(points) - 1, _MOST_TERMS_OF_A_CURVE - 1
         shown = (points[i] for i in sorted({round(last * k / most) for k in range(most + 1)}))
         said = (f"{_numbers(x, percent, sign)} at {t:.3g} year{'s' * (t != 1)}" for t, x in shown)
-        return ", ".join(said) + f" (of {len(points)} terms)" * (last > most)
+        return ", ".join(said) + f" (a sample of its {len(points)} terms)" * (last > most)
     if isinstance(value, tuple):
         return ", ".join(_numbers(each, percent, sign) for each in value)
     if not isinstance(value, int | float):

@@ -162,7 +162,7 @@ class Sheet:
         drawn = self._book.add_chart(
             {"type": "bar"} | ({"subtype": "stacked"} if chart.waterfall else {})
         )
-        rows = 5 + round(len(table.lines) * (0.3 + 0.7 * len(chart.columns)))
+        rows = 5 + round(len(table.lines) * (0.1 + 0.95 * len(chart.columns)))
         top, workings = len(self._heights), _waterfall(table, chart) if chart.waterfall else []
         for down in range(rows):
             # A waterfall's own numbers lie in hidden columns beside it.
