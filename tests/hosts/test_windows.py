@@ -12,6 +12,7 @@ import pytest
 
 from tests.hosts.headless_books import saved
 from xlva import InputError
+from xlva.cli import main
 from xlva.hosts import excel
 from xlva.hosts.excel.connection import Connection
 from xlva.hosts.excel.server import Server
@@ -124,3 +125,53 @@ def test_a_file_is_replaced_in_place_unless_it_is_open(tmp_path):
     assert path.read_bytes() == b"old"
     write_whole(path, b"new", overwrite=True)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"new"]
+
+
+def permissions(path):
+    import win32security as security
+
+    found = security.GetFileSecurity(str(path), security.DACL_SECURITY_INFORMATION)
+    entries = found.GetSecurityDescriptorDacl()
+    aces = map(entries.GetAce, range(entries.GetAceCount()))
+    return {(kind, mask, str(holder)) for (kind, _), mask, holder in aces}
+
+
+@pytest.fixture
+def private_book(tmp_path):
+    """A workbook whose permissions are not those that its folder gives to a new file."""
+    import ntsecuritycon
+    import win32api
+    import win32security as security
+
+    path = tmp_path / "book.xlsx"
+    book = openpyxl.Workbook()
+    book.active["A1"] = "=1+2"
+    book.save(path)
+    usual = permissions(path)
+    token = security.OpenProcessToken(win32api.GetCurrentProcess(), security.TOKEN_QUERY)
+    user, _ = security.GetTokenInformation(token, security.TokenUser)
+    entries, descriptor = security.ACL(), security.SECURITY_DESCRIPTOR()
+    entries.AddAccessAllowedAce(security.ACL_REVISION, ntsecuritycon.FILE_ALL_ACCESS, user)
+    descriptor.SetSecurityDescriptorDacl(True, entries, False)
+    descriptor.SetSecurityDescriptorControl(security.SE_DACL_PROTECTED, security.SE_DACL_PROTECTED)
+    security.SetFileSecurity(str(path), security.DACL_SECURITY_INFORMATION, descriptor)
+    assert permissions(path) != usual
+    return path
+
+
+def test_calc_in_place_keeps_the_permissions(private_book):
+    before = permissions(private_book)
+    assert main(["calc", str(private_book)]) == 0
+    assert openpyxl.load_workbook(private_book, data_only=True).active["A1"].value == 3
+    assert permissions(private_book) == before
+    assert list(private_book.parent.iterdir()) == [private_book]
+
+
+def test_a_draft_is_as_private_as_the_file_that_it_will_replace(private_book):
+    def blocks():
+        (draft,) = private_book.parent.glob("*.tmp")
+        assert permissions(draft) == permissions(private_book)
+        yield b"new"
+
+    write_whole(private_book, blocks(), overwrite=True)
+    assert private_book.read_bytes() == b"new"

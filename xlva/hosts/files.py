@@ -12,6 +12,9 @@ from pathlib import Path
 
 from xlva.errors import InputError
 
+# Windows' DACL_SECURITY_INFORMATION: who may do what with a file.
+_ACCESS_LIST = 4
+
 
 def read_whole(path: Path, limit: int) -> bytes:
     """The contents of a file of at most `limit` bytes."""
@@ -82,7 +85,7 @@ def _write_beside_then_move(target: Path, blocks: Iterable[bytes], overwrite: bo
     try:
         with draft.open("xb") as file:
             if target.exists():
-                shutil.copymode(target, draft)
+                _copy_permissions(target, draft)
             for block in blocks:
                 file.write(block)
             file.flush()
@@ -94,6 +97,18 @@ def _write_beside_then_move(target: Path, blocks: Iterable[bytes], overwrite: bo
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _copy_permissions(target: Path, draft: Path) -> None:
+    """Before anything is written, so that the draft is never open to more readers."""
+    shutil.copymode(target, draft)
+    if sys.platform == "win32":
+        security, size = ctypes.WinDLL("advapi32"), ctypes.c_ulong()
+        security.GetFileSecurityW(str(target), _ACCESS_LIST, None, 0, ctypes.byref(size))
+        found = ctypes.create_string_buffer(size.value)
+        # Some disks and shares have no such lists.
+        if security.GetFileSecurityW(str(target), _ACCESS_LIST, found, size, ctypes.byref(size)):
+            security.SetFileSecurityW(str(draft), _ACCESS_LIST, found)
 
 
 def _move(draft: Path, target: Path) -> None:
