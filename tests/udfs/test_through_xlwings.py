@@ -66,6 +66,11 @@ def test_a_column_stays_a_column_and_a_row_a_row(windows):
     assert windows.call("VA_SURVIVAL", ages, 1.0, "none") == [[1.0], [1.0]]
 
 
+def test_one_word_asks_for_the_aggregate_of_the_stresses(windows):
+    arguments = (*example("VA_STRESS")[:-1], "aggregate")
+    assert windows.call("VA_STRESS", *arguments)[0][0] == "risk"
+
+
 def test_check_sees_error_cells_and_skipped_arguments(windows):
     assert "#N/A" in windows.call("VA_CHECK", "VA_ZCB", NOT_AVAILABLE, MARKET)
     assert (

@@ -111,7 +111,7 @@ def VA_STRESS(
     contract, life = read_any_policy(
         rider, premium, age, term, mortality, rollup, fee, lapse, options
     )
-    if isinstance(scenarios, str) and key(scenarios) == "aggregate":
+    if _is_aggregate(scenarios):
         sizes = aggregate_stresses(contract, market, life, figure=figure)
         return [["risk", sizes.name], *([name, spill(size)] for name, size in sizes.items())]
     table = stress(contract, market, life, scenarios, figure=figure)
@@ -121,3 +121,11 @@ def VA_STRESS(
         for name, *row in table.itertuples()
     )
     return [["scenario", *table.columns], *rows]
+
+
+def _is_aggregate(scenarios: Cells) -> bool:
+    """Excel passes even one word as a range."""
+    match scenarios:
+        case str(text) | [[str(text)]]:
+            return key(text) == "aggregate"
+    return False
