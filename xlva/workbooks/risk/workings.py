@@ -49,7 +49,8 @@ def add_sheet(
     for stress, settings in own.items():
         workings.add_settings(stress.scenario, settings)
     sheet = workings.sheet
-    sheet.worksheet.column_dimensions["B"].width = 28
+    for letter, width in zip("BCD", (28, 16, 16), strict=True):
+        sheet.worksheet.column_dimensions[letter].width = width
     stressed = _add_stresses(sheet, workings.last.below(), [*STRESSES, *own])
     ranked, changes = _add_ranking(sheet, stressed)
     set_pages(sheet, changes.sized(changes.height, WIDTH), headings=sheet.at("B1:B2"))
