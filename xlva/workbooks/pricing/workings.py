@@ -5,7 +5,8 @@ from itertools import chain
 from xlva.workbooks.pricing.calls import BLOCKS, BOTH, ROLLS_UP, call
 from xlva.workbooks.sheets.cashflows import add_steps
 from xlva.workbooks.sheets.policy import RIDERS, arguments
-from xlva.workbooks.sheets.workings import MARKETS, Spill, Workings, input_checks
+from xlva.workbooks.sheets.rounded import add_markets
+from xlva.workbooks.sheets.workings import Spill, Workings, input_checks
 from xlva.workbooks.toolkit.book import Book, Formula
 from xlva.workbooks.toolkit.checks import call_check
 from xlva.workbooks.toolkit.pages import set_pages
@@ -36,7 +37,7 @@ def add_sheet(book: Book, table_checks: dict[str, Formula]) -> tuple[Formula, Sp
         BOTH: call_check("VA_PRICE", "BothRiders, Market, Mortality"),
     }
     workings = Workings(book, checks)
-    workings.add_named("Markets", MARKETS)
+    add_markets(workings)
     workings.add_named("Roll-up", {"RollupUsed": f"IF({ROLLS_UP}, Rollup, 0)"})
     workings.add_options(guarantee="BaseKind", period="LockInPeriod")
     workings.add_options("BothRiders", **_BOTH_RIDERS)

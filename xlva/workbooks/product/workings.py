@@ -6,7 +6,8 @@ from xlva.workbooks.product.fees import FAIR_FEE_OUTPUT
 from xlva.workbooks.product.outlook import FAN_COLUMNS
 from xlva.workbooks.product.terms import price
 from xlva.workbooks.sheets.cashflows import add_steps
-from xlva.workbooks.sheets.workings import MARKETS, Spill, Workings, input_checks
+from xlva.workbooks.sheets.rounded import add_markets
+from xlva.workbooks.sheets.workings import Spill, Workings, input_checks
 from xlva.workbooks.toolkit.book import Book, Formula
 from xlva.workbooks.toolkit.checks import call_check, first_fault
 from xlva.workbooks.toolkit.pages import set_pages
@@ -35,7 +36,7 @@ def add_sheet(book: Book, table_checks: dict[str, Formula]) -> tuple[Formula, Sp
         "Contract": call_check("VA_PRICE", "Contract, Market, Mortality"),
     }
     workings = Workings(book, checks)
-    workings.add_named("Markets", MARKETS)
+    add_markets(workings)
     given = {setting: f'IF({name}="", "", {name})' for setting, name in terms.SETTINGS.items()}
     given["withdrawal_age"] = terms.starting_age("Age")
     workings.add_settings("Contract", given, more="MoreTerms")
