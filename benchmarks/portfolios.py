@@ -1,4 +1,4 @@
-"""Whole books: beside plain SciPy, with ratchets, at ten times the size, and beside lifelib.
+"""Whole books: beside SciPy, with ratchets, in a report, at ten times the size, beside lifelib.
 
 Name any of the parts to run only those, as in `python benchmarks/portfolios.py speed`.
 """
@@ -115,6 +115,33 @@ def speed(card: Scorecard) -> None:
     ratchets(card, "that also end between them", ending_on_birthdays(mixed))
 
 
+def report(card: Scorecard) -> None:
+    """The whole of `xlva.report` as a page, with its default stresses, against `valued`."""
+    mixed = book(SIZE, ratchets=1 / 3)
+    books = {
+        "roll-ups": book(SIZE),
+        "roll-ups that lapse": book(SIZE).assign(lapse=0.03),
+        "a third of them ratchets": mixed,
+        "such ratchets that end between anniversaries": ending_on_birthdays(mixed),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+
+        def reported(policies: pd.DataFrame, name: str = "report.html") -> None:
+            written = xlva.report(policies, Path(folder, name), MARKET, LAW, force=True)
+            if written.warnings:  # What is left out takes no time.
+                sys.exit(written.warnings[0])
+
+        for name, policies in books.items():
+            turns = [(once(valued, policies), once(reported, policies)) for _ in range(3)]
+            one, whole = np.min(turns, axis=0)
+            what = (
+                f"A report on {SIZE:,}, {name}, in {duration(whole)}, valuations of {duration(one)}"
+            )
+            card.at_most(what, whole / one, 5)
+        workbook = once(lambda policies: reported(policies, "report.xlsx"), books["roll-ups"])
+    print(f"     The roll-ups' report as a workbook, which lists every row: {duration(workbook)}")
+
+
 def priced(size: int, folder: str) -> tuple[float, float]:
     """The seconds and peak megabytes of `xlva price`, start-up included."""
     source, result = Path(folder, f"{size}.csv"), Path(folder, f"{size}-values.csv")
@@ -169,7 +196,7 @@ def lifelib_example(card: Scorecard) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "command": command, "lifelib": lifelib_example}
+    parts = {"speed": speed, "report": report, "command": command, "lifelib": lifelib_example}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all if none is named")
     names = parser.parse_args().parts or list(parts)

@@ -267,13 +267,14 @@ def _doubts(group: Group) -> list[str]:
 
 
 def _times(parts: Revalued, count: Array) -> Revalued:
-    return parts if isinstance(parts, str) else parts * count
+    """In place, since fresh memory costs more than the product."""
+    return parts if isinstance(parts, str) else np.multiply(parts, count, out=parts)
 
 
 def _table(batch: "Batch", values: BookValues) -> "DataFrame":
     import pandas as pd
 
-    figures = np.multiply(values.figures, batch.count, order="C")
+    figures = values.figures * batch.count
     failed = np.flatnonzero(~np.isfinite(figures.sum(axis=0)))
     figures[:, failed] = np.nan
     reasons = {int(batch.rows[i]): values.reasons.get(i, _NOT_FINITE) for i in failed.tolist()}

@@ -15,8 +15,8 @@ from xlva.inputs.mortality.choosing import NO_CHOICE, Choice
 from xlva.markets import Curve, Market
 from xlva.numerics.arrays import Array
 from xlva.pricing.books import value_book
-from xlva.pricing.engines.book_values import Group
-from xlva.risk.books import NET, PARTS, parts_of
+from xlva.pricing.engines.book_values import PARTS, Group
+from xlva.risk.books import NET, parts_of
 from xlva.risk.movement import Terms, aged, differ, rolled_forward, with_amounts, years_passed
 from xlva.tabular.cells import Cells
 

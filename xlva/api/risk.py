@@ -18,8 +18,8 @@ from xlva.cautions import caution
 from xlva.contracts import GMWB, Contract
 from xlva.errors import InputError, check_choice
 from xlva.inputs.scenarios import read_scenarios
+from xlva.pricing.engines.book_values import PARTS
 from xlva.risk.aggregation import aggregated
-from xlva.risk.books import PARTS
 from xlva.risk.greeks import Greeks
 from xlva.risk.stress import stress_table
 from xlva.risk.stress_sets import SOLVENCY_II

@@ -20,7 +20,6 @@ from xlva.pricing.engines.book_values import (
     FlowsByYear,
     Group,
     Variant,
-    blank_figures,
 )
 from xlva.pricing.engines.projection.books import project_book
 from xlva.pricing.engines.tables.engine import is_covered, value_from_tables
@@ -39,7 +38,7 @@ def value_book(
     by_year: FlowsByYear | None = None,
 ) -> BookValues:
     """A policy that cannot be valued gets a reason, and does not stop the others."""
-    values = BookValues(blank_figures(FIGURES, size), has_delta, done, variants, by_year)
+    values = BookValues(np.full((len(FIGURES), size), np.nan), has_delta, done, variants, by_year)
     by_engine: dict[type[Engine], list[Group]] = defaultdict(list)
     for given in book:
         group = Group(given.rows, *as_valued(given.contract, given.life))

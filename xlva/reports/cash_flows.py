@@ -5,9 +5,8 @@ import numpy as np
 from xlva.errors import InputError
 from xlva.numerics.arrays import Array
 from xlva.pricing import Valuation
-from xlva.pricing.engines.book_values import LAST_YEAR, year_of
+from xlva.pricing.engines.book_values import LAST_YEAR, PARTS, year_of
 from xlva.reports.description import SHARE, Column, Format, Line, Section, Table
-from xlva.risk.books import PARTS
 from xlva.risk.timing import MOST_PROJECTED
 
 _SHEET, _TITLE = "Cash flows", "Expected cash flows by year"

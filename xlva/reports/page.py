@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 from itertools import islice
 
-from xlva.reports.description import Column, Line, Listing, Report, Section
+from xlva.reports.description import Column, Entry, Line, Listing, Report, Section
 from xlva.reports.markup import tag, text
 from xlva.reports.svg import bars
 from xlva.workbooks.toolkit import styles
@@ -75,10 +75,13 @@ def _listing(listing: Listing) -> Iterator[str]:
 def _table(
     columns: Sequence[Column], lines: Iterable[Line], total: Line | None = None
 ) -> Iterator[str]:
+    def cell(column: Column, entry: Entry, name: str) -> str:
+        if column.format and isinstance(entry, float):  # A number needs no escaping.
+            return f"<td>{column.format.text(entry)}</td>"
+        return tag(name, column.text(entry), "" if column.format else "words")
+
     def row(line: Line, name: str = "td") -> str:
-        pairs = zip(columns, line, strict=True)
-        cells = (tag(name, each.text(x), "" if each.format else "words") for each, x in pairs)
-        return f"<tr>{''.join(cells)}</tr>"
+        return f"<tr>{''.join(cell(*pair, name) for pair in zip(columns, line, strict=True))}</tr>"
 
     headings = row([column.heading for column in columns], "th")
     yield f'<div class="table"><table><thead>{headings}</thead><tbody>'

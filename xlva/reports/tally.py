@@ -4,6 +4,7 @@ import hashlib
 import pickle
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,11 @@ from xlva.api.progress import Progress
 from xlva.errors import InputError
 from xlva.inputs.policies import Batch
 from xlva.numerics.arrays import Array
-from xlva.pricing.engines.book_values import LAST_YEAR, LEGS, Group
+from xlva.pricing.engines.book_values import LAST_YEAR, LEGS, PARTS, Group
 from xlva.reports.comparisons import Costs
 from xlva.reports.description import Line
 from xlva.reports.wording import product_name
-from xlva.risk.books import GUARANTEE, NET, PARTS, Revalued
+from xlva.risk.books import GUARANTEE, NET, Revalued
 from xlva.risk.stress import Scenario
 from xlva.risk.timing import estimated_by_year
 
@@ -37,30 +38,34 @@ _SUMMED = ["rows", "count", "account", "contract", "guarantee", "fees", "charges
 _NOISE = 1e-5
 # Where each row has a reason of its own, later ones are counted together.
 _MOST_REASONS = 10_000
-_ROWS_AT_ONCE = 10_000
+_ROWS_AT_ONCE = 2_500
 
 
 class Spool:
-    """Rows in a scratch file, to be read back in order, with their ids as text."""
+    """Rows to be read back in order, with their ids as text. All but the last table wait in a
+    scratch file."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._parts, self._size = path, 0, 0
+        self._path, self._size, self._tables_on_disk = path, 0, 0
+        self._last: list[pd.DataFrame] = []
 
     def add(self, table: pd.DataFrame) -> None:
         with self._path.open("ab") as file:
-            for start in range(0, len(table), _ROWS_AT_ONCE):
-                pickle.dump(table.iloc[start : start + _ROWS_AT_ONCE], file)
-                self._parts += 1
-        self._size += len(table)
+            for earlier in self._last:
+                pickle.dump(earlier, file)
+                self._tables_on_disk += 1
+        self._last, self._size = [table], self._size + len(table)
 
     def __len__(self) -> int:
         return self._size
 
     def __iter__(self) -> Iterator[Line]:
         with self._path.open("rb") as file:
-            for _ in range(self._parts):
-                part = _with_ids_as_text(pickle.load(file))
-                yield from part.astype(object).where(part.notna(), None).to_numpy().tolist()
+            earlier = (pickle.load(file) for _ in range(self._tables_on_disk))
+            for table in chain(earlier, self._last):
+                for start in range(0, len(table), _ROWS_AT_ONCE):
+                    part = _with_ids_as_text(table.iloc[start : start + _ROWS_AT_ONCE])
+                    yield from part.astype(object).where(part.notna(), None).to_numpy().tolist()
 
 
 class Tally:
@@ -110,7 +115,7 @@ class Tally:
         self._time(valued, kept=is_valued[batch.rows])
         for total, parts in zip(self.greeks, valued.greeks, strict=True):
             total += np.nansum(parts, axis=1)
-        table = results.join(pd.DataFrame(terms, batch.rows))
+        table = results.join(pd.DataFrame(terms, batch.rows, copy=False))
         self._keep(table, is_valued)
         for heading, cells in batch.labels.items():
             names = np.array([id_text(x).strip() or "(blank)" for x in cells[is_valued]], object)

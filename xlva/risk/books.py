@@ -11,17 +11,14 @@ from xlva.markets import Market
 from xlva.numerics.arrays import Array
 from xlva.pricing.books import value_book
 from xlva.pricing.engines.book_values import (
-    LEGS,
+    PARTS,
     BookValues,
     FlowsByYear,
     Group,
     Variant,
-    blank_figures,
 )
 from xlva.risk.stress import Scenario, after_mass_lapse
 
-# What a revaluation gives: a row for each of these, and a column for each policy.
-PARTS = (*LEGS, "net")
 GUARANTEE, FEES, CHARGES, NET = range(len(PARTS))
 GREEKS = ("rho", "vega")
 # The `PARTS`, or the reason why there are none.
@@ -82,8 +79,11 @@ class BookWork:
         compared = None if other is None else _or_reason(revalued, other)
         return Revaluation(replace(today, variants=()), stressed, greeks, compared)
 
+    def _blank(self) -> Array:
+        return np.full((len(PARTS), self.size), np.nan)
+
     def _on(self, market: Market) -> Variant:
-        return Variant(market, blank_figures(LEGS, self.size))
+        return Variant(market, self._blank())
 
     def _stress(self, scenario: Scenario) -> Variant | str:
         def shock(group: Group) -> Group | None:
@@ -97,8 +97,7 @@ class BookWork:
         except InputError as error:
             return str(error)
         moves_exits = bool(scenario.mortality or scenario.catastrophe or scenario.lapse)
-        legs = blank_figures(LEGS, self.size)
-        return Variant(market, legs, shock, scenario.moves_the_market, moves_exits)
+        return Variant(market, self._blank(), shock, scenario.moves_the_market, moves_exits)
 
     def _stressed(self, scenario: Scenario, variant: Variant, today: BookValues) -> Array:
         with naming(f"Under {scenario.name!r}"):
@@ -138,12 +137,11 @@ def _revalued(book: Sequence[Group], today: BookValues, variant: Variant) -> Arr
 
     A policy with a value today but none now is an error: no total would hold.
     """
-    parts = np.empty((len(PARTS), variant.legs.shape[1]))
-    parts[:NET] = variant.legs
-    parts[NET] = parts[GUARANTEE] - parts[FEES] - parts[CHARGES]
+    parts = variant.parts
     is_valued, is_left = np.isfinite(today["net"]), ~np.isfinite(parts[NET])
-    for name, part in zip(PARTS, parts, strict=True):
-        np.copyto(part, today[name], where=is_left | ~is_valued)
+    if (as_today := is_left | ~is_valued).any():
+        for name, part in zip(PARTS, parts, strict=True):
+            np.copyto(part, today[name], where=as_today)
     is_left &= is_valued
     left = (part for group in book for part in group.where(is_left[group.rows]))
     if not (changed := list(filter(None, map(variant.shock, left)))):

@@ -13,11 +13,11 @@ from xlva.markets import Market
 from xlva.numerics.arrays import Array
 from xlva.pricing.decrements import as_valued
 from xlva.pricing.engines import Projection
-from xlva.pricing.engines.book_values import LAST_YEAR, Group, year_of
+from xlva.pricing.engines.book_values import LAST_YEAR, PARTS, Group, year_of
 from xlva.pricing.engines.projection.engine import as_column
 from xlva.pricing.engines.projection.legs import legs
 from xlva.pricing.engines.projection.runs import Run, means, pieces
-from xlva.risk.books import NET, PARTS
+from xlva.risk.books import NET
 
 MOST_PROJECTED = 1000
 _PATHS_IN_ALL, _MOST_PATHS = 100_000, 4096

@@ -1,6 +1,6 @@
 """A book as the engines take it, and the figures that they give for it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,8 +14,9 @@ from xlva.numerics.grouping import labels
 from xlva.pricing.engines.engine import derived
 
 FIGURES = ("contract", "guarantee", "fees", "net", "charges", "delta")
-# The figures that a `Variant` and `FlowsByYear` hold. The net cost is the first less the others.
+# What a revaluation gives. The net cost is the first of the legs less the others.
 LEGS = ("guarantee", "fees", "charges")
+PARTS = (*LEGS, "net")
 # Later flows are counted together, in one more year.
 LAST_YEAR = 50
 
@@ -45,12 +46,12 @@ class Group:
 class Variant:
     """The book on other assumptions, which an engine may value beside it, to share their work.
 
-    `shock` gives a group as the variant has it, or None if its value cannot change. `legs` has a
-    row for each of `LEGS` and a column for each policy, which is NaN until an engine fills it.
+    `shock` gives a group as the variant has it, or None if its value cannot change. `parts` has a
+    row for each of `PARTS` and a column for each policy, which is NaN until an engine fills it.
     """
 
     market: Market
-    legs: Array
+    parts: Array
     shock: Callable[[Group], Group | None] = lambda group: group
     # Whether it changes the market or the account, and whether it changes deaths or lapses
     moves_prices: bool = True
@@ -93,9 +94,10 @@ def year_of(times: Array) -> Array:
     return np.clip(times - DATE_TOLERANCE, 0, LAST_YEAR).astype(np.intp)
 
 
-def blank_figures(names: Sequence[str], size: int) -> Array:
-    """A policy's figures lie together in memory, since engines fill policies out of order."""
-    return np.full((len(names), size), np.nan, order="F")
+def put_columns(table: Array, columns: Array, values: Iterable[Array]) -> None:
+    """As `table[:, columns] = values`, which takes NumPy several times as long."""
+    for row, some in zip(table, values, strict=True):
+        row[columns] = some
 
 
 @dataclass(frozen=True)
@@ -120,9 +122,11 @@ class BookValues:
     def refuse(self, group: Group, error: InputError) -> None:
         self.reasons.update(dict.fromkeys(group.rows.tolist(), str(error)))
 
-    def fill(self, group: Group, figures: Callable[[Group], Array], by_life: bool = True) -> None:
+    def fill(
+        self, group: Group, figures: Callable[[Group], Iterable[Array]], by_life: bool = True
+    ) -> None:
         def store(part: Group) -> None:
-            self.figures[:, part.rows] = figures(part)
+            put_columns(self.figures, part.rows, figures(part))
 
         self.isolating_failures(group, store, by_life)
         self.tell_done(group.rows.size)

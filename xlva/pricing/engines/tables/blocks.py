@@ -11,7 +11,7 @@ from xlva.contracts import DATE_TOLERANCE, Base, Contract, Ratchet, Reset
 from xlva.contracts.dates import step_edges
 from xlva.lives import Life
 from xlva.markets.black import DELTA, VALUE
-from xlva.numerics.arrays import Array, Lists, floats
+from xlva.numerics.arrays import Array, Lists
 from xlva.numerics.grouping import labels
 from xlva.pricing.decrements import step_rates, survivors
 from xlva.pricing.engines.book_values import Group
@@ -98,18 +98,20 @@ class Block:
             prices[rider] = same[0] if same else self._prices(contract, base, tables)
         return prices
 
-    def legs(self, contract: Contract, payouts: Payouts, prices: Prices) -> Array:
-        """The `LEGS` of each policy."""
-        guarantee = np.maximum(self._guarantee(payouts, prices, VALUE), 0)
-        legs = guarantee, (1 - payouts.total) * self._insurers_share, payouts.total_charges
-        return contract.account_today * floats(np.broadcast_arrays(*legs))
+    def parts(self, contract: Contract, payouts: Payouts, prices: Prices) -> list[Array]:
+        """The `PARTS` of each policy."""
+        account = contract.account_today
+        guarantee = account * np.maximum(self._guarantee(payouts, prices, VALUE), 0)
+        fees = account * self._insurers_share * (1 - payouts.total)
+        charges = account * payouts.total_charges + np.zeros_like(fees)
+        return [guarantee, fees, charges, guarantee - fees - charges]
 
-    def figures(self, payouts: Payouts, prices: Prices, has_delta: bool) -> Array:
+    def figures(self, payouts: Payouts, prices: Prices, has_delta: bool) -> list[Array]:
         """The `FIGURES` of each policy."""
-        guarantee, fees, charges = self.legs(self.group.contract, payouts, prices)
+        guarantee, fees, charges, net = self.parts(self.group.contract, payouts, prices)
         paid = self.group.contract.account_today * payouts.total - charges + guarantee
         delta = self._guarantee(payouts, prices if has_delta else {}, DELTA)
-        return floats([paid, guarantee, fees, guarantee - fees - charges, charges, delta])
+        return [paid, guarantee, fees, net, charges, delta]
 
     def legs_by_step(self, payouts: Payouts, prices: Prices) -> list[Array | None]:
         """The `LEGS` of each policy in each step. Fees count at its end."""

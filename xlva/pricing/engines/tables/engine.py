@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from xlva.numerics.arrays import Array, floats, over_time
 from xlva.numerics.grouping import at_most, groups
 from xlva.pricing.decrements import survivors
 from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS, Analytic
-from xlva.pricing.engines.book_values import BookValues, Group, Variant
+from xlva.pricing.engines.book_values import BookValues, Group, Variant, put_columns
 from xlva.pricing.engines.engine import Scope
 from xlva.pricing.engines.tables.blocks import Block, Payouts, Prices, Tables
 from xlva.pricing.engines.tables.lock_in_table import LockIn, LockInTable, Payments
@@ -52,11 +52,20 @@ _NOBODY = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class _Sorted:
-    """A group that tables cover, with its terms in years, and the places of each of its blocks."""
+    """A group that tables cover, with its terms in years."""
 
     group: Group
-    blocks: list[Array]
     for_life: bool
+
+    @cached_property
+    def steps(self) -> Array:
+        elapsed, term = map(self.group.column, ("elapsed", "term"))
+        return step_counts(elapsed, term, self.group.contract.steps_a_year)
+
+    @cached_property
+    def blocks(self) -> list[Array]:
+        """The places of each block's policies."""
+        return list(_blocks(self.steps))
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,7 @@ class _Beside:
             payouts = today.payouts(contract, group.life)
         if self.tables:
             prices = today.prices(contract, self.tables)
-        self.variant.legs[:, today.group.rows] = today.legs(contract, payouts, prices)
+        put_columns(self.variant.parts, today.group.rows, today.parts(contract, payouts, prices))
 
 
 def value_from_tables(
@@ -89,7 +98,7 @@ def value_from_tables(
     if not tabulated:
         return left
     groups = [each.group for each in tabulated]
-    is_long = sum(_step_counts(group).sum() for group in groups) >= FEW_STEPS
+    is_long = sum(each.steps.sum() for each in tabulated) >= FEW_STEPS
     make_tables = partial(_tables, _payment_times(groups) if is_long else None, mapper)
     tables = make_tables({each: each.group for each in tabulated}, market, values.has_delta)
     left += [each.group for each in tabulated if not _is_served(each.group, tables)]
@@ -97,7 +106,7 @@ def value_from_tables(
 
     others = list(_beside(values.variants, tabulated, make_tables))
 
-    def figures(each: _Sorted, places: Array, some: Group) -> Array:
+    def figures(each: _Sorted, places: Array, some: Group) -> list[Array]:
         block, contract = Block(some), some.contract
         payouts, prices = block.payouts(contract, some.life), block.prices(contract, tables)
         if values.by_year:
@@ -137,7 +146,7 @@ def _sorted_out(book: Sequence[Group]) -> tuple[list[_Sorted], list[Group]]:
         closed = Group(group.rows, group.contract.unchecked(term=term), group.life.closed())
         for whole, is_life in ((group, False), (closed, True)):
             parts = whole.where(covered & (for_life == is_life))
-            tabulated += [_Sorted(part, list(_blocks(part)), is_life) for part in parts]
+            tabulated += [_Sorted(part, is_life) for part in parts]
     return tabulated, left
 
 
@@ -215,13 +224,8 @@ def _periods(group: Group) -> set[float]:
     return {base.period for base in group.contract.bases.values() if base.locks_in}
 
 
-def _step_counts(group: Group) -> Array:
-    return step_counts(group.column("elapsed"), group.column("term"), group.contract.steps_a_year)
-
-
-def _blocks(group: Group) -> Iterator[Array]:
+def _blocks(steps: Array) -> Iterator[Array]:
     """Policies of one length. Where there are few, shorter ones are padded to join longer ones."""
-    steps = _step_counts(group)
     spread = max(steps.max() * _LEAST_BLOCK_SIZE / steps.sum(), 1)
     for alike in groups(np.ceil(steps / spread)):
         yield from at_most(_BLOCK_SIZE / steps[alike].max(), alike)

@@ -110,11 +110,10 @@ class PutTable:
     def _places(self, page: Array, times: Array, moneyness: Array) -> tuple[Array, Array, Array]:
         """Each point's cell, and the share of the way across it in moneyness and in time."""
         across = moneyness + self._log_discount(times)
-        across -= self._lows[page]
         across *= self._scales[page]
+        across += (self._offsets - self._lows * self._scales)[page]
         cell = np.floor(across)
         across -= cell
-        cell += self._offsets[page]
         when = times - self._starts[page]
         if slices := self._patches[0].slices:
             when *= (slices / (self._ends - self._starts))[page]
@@ -132,30 +131,36 @@ class PutTable:
         times = floats([start, end])
         reach = self._bounds(times) + self._log_discount(times)
         low, high = reach.min() - 0.01, reach.max() + 0.01
-        prices = self._at_nodes(start, end, low, high) if start else None
-        if prices is None:
+        found = self._at_nodes(start, end, low, high) if start else None
+        if found is None:
             return [(start, end, low, high, None)]
-        if self._is_smooth_in_time(prices[0], low, high):
+        points, puts = found
+        if self._is_smooth_in_time(puts, low, high):
+            deltas = exact_puts(self._market, self._orders[1:], *points)
+            prices = floats([puts, *(x.reshape(puts.shape) for x in deltas)])
             return [(start, end, low, high, self._fitted(prices))]
         if not splits:
             return [(start, end, low, high, None)]
         middle = (start + end) / 2
         return self._pages(start, middle, splits - 1) + self._pages(middle, end, splits - 1)
 
-    def _at_nodes(self, start: float, end: float, low: float, high: float) -> Array | None:
-        """Prices by order, time, panel and node, on panels narrow enough to follow them."""
+    def _at_nodes(
+        self, start: float, end: float, low: float, high: float
+    ) -> tuple[tuple[Array, Array], Array] | None:
+        """The times and moneyness of nodes, on panels narrow enough to follow the put, and the put
+        by time, panel and node."""
         count = 6 + math.ceil(8 * math.log(end / start)) if self._binned else 1
         times = Mesh([start, end], count).nodes[:, None]
         discounts = self._log_discount(times)
         panels = math.ceil((high - low) / min(0.5 * math.sqrt(start), 1.5))
         while panels <= _MOST_PANELS:
             nodes = Mesh(np.linspace(low, high, panels + 1), _ORDER).nodes
-            puts = exact_puts(self._market, self._orders[:1], times, nodes - discounts)
-            last_terms = puts[0].reshape(count, panels, _ORDER) @ _last_terms(_ORDER)
+            points = times, nodes - discounts
+            puts = exact_puts(self._market, [VALUE], *points)[0].reshape(count, panels, _ORDER)
+            last_terms = puts @ _last_terms(_ORDER)
             size = 1 + np.exp(nodes[::_ORDER, None])
             if (np.abs(last_terms) < _TOLERANCE_IN_MONEYNESS * size).all():
-                puts += exact_puts(self._market, self._orders[1:], times, nodes - discounts)
-                return floats(puts).reshape(-1, count, panels, _ORDER)
+                return points, puts
             panels *= 2
         return None
 
