@@ -64,7 +64,9 @@ def is_current(path: Path, content: bytes) -> bool:
 def _pieces(book: bytes) -> list[str]:
     """A workbook's text, cut before and after each stored value."""
     with zipfile.ZipFile(io.BytesIO(book)) as package:
-        parts = (name + package.read(name).decode() for name in package.namelist())
+        # That part holds only the version of openpyxl.
+        names = (name for name in package.namelist() if name != "docProps/app.xml")
+        parts = (name + package.read(name).decode() for name in names)
         return _STORED_VALUE.split("".join(parts))
 
 
