@@ -7,6 +7,7 @@ from xlva import HWBS, MMM, BlackScholes, Curve, Jump, OneJump
 
 ROLLUP, RATCHET, RESET, GREATER = "rollup", "ratchet", "reset", "greater"
 CURVE = Curve([1, 10], [0.01, 0.03])
+KINKED = Curve([3, 4, 5, 6], [0.03, 0.036, 0.033, 0.037])
 MARKETS = {
     "fair": MMM(0.05, 20, CURVE),
     "formal": MMM(0.05, 10, 0.03, "risk_neutral"),
@@ -117,6 +118,14 @@ def test_long_ratchets_that_end_between_anniversaries(market, monkeypatch):
     monkeypatch.delattr("xlva.pricing.books._figures")
     policies = book(100, term=np.resize([7.6, 9.2, 12.9], 100), gmdb="none", gmab=RATCHET, fee=0.01)
     assert_as_singly(policies.assign(rollup=0.0, fund_fee=0.0), MARKETS[market], TERMS, 2e-4, 6)
+
+
+@pytest.mark.parametrize("market", [MMM(0.05, 20, KINKED), BlackScholes(0.2, KINKED)])
+def test_death_ratchets_that_end_between_anniversaries_on_a_kinked_curve(market, monkeypatch):
+    """Prices between dates are rough on such a curve, but few deaths are paid at them."""
+    monkeypatch.delattr("xlva.pricing.books._figures")
+    policies = book(60, gmdb=RATCHET, gmab="none", rollup=0.0, fee=0.01, fund_fee=0.0)
+    assert_as_singly(policies.assign(term=np.linspace(3, 7, 60)), market, TERMS, 1e-4, 8)
 
 
 def test_short_terms_with_very_many_anniversaries():

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from xlva.contracts import DATE_TOLERANCE, Base, Contract, Ratchet, Reset
-from xlva.contracts.dates import step_edges
+from xlva.contracts.dates import is_multiple, step_edges
+from xlva.errors import InputError
 from xlva.lives import Life
 from xlva.markets.black import DELTA, VALUE
 from xlva.numerics.arrays import Array, Lists
@@ -84,6 +85,26 @@ class Block:
         for base in bases[:1] if bases[1:] and bases[0].same_as(bases[1]) else bases:
             if base.locks_in:
                 yield _tabulated_as(base), self._payments(contract, base)
+
+    def share_between_lock_ins(self) -> float:
+        """The greatest chance that a policy is paid a locked-in base between two of its dates."""
+        contract, shares = self.group.contract, np.zeros(self.group.rows.size)
+        between = {
+            rider: ~is_multiple(self.times - base.first_lock_in(), base.period)
+            for rider, base in contract.bases.items()
+            if base.locks_in
+        }
+        if not any(steps.any() for steps in between.values()):
+            return 0.0
+        try:  # Lapses could only lower it.
+            alive = survivors(contract, self.group.life, self.edges.T).T
+        except InputError:
+            return 1.0
+        if "gmdb" in between:
+            shares += ((alive[:-1] - alive[1:]) * between["gmdb"]).sum(axis=0)
+        if "gmab" in between:
+            shares += alive[-1] * between["gmab"][-1]
+        return float(shares.max())
 
     def payouts(self, contract: Contract, life: Life) -> Payouts:
         in_force, deaths, *lapsing = self._exits(contract, life)

@@ -48,6 +48,8 @@ _LEAST_BLOCK_SIZE, _BLOCK_SIZE = 5_000, 120_000
 _MOST_OTHER_MARKETS = 12
 # A term for life serves another mortality that leaves no more than this share alive at its end.
 _NOBODY = 1e-12
+# Stresses of mortality read today's tables, and may make a payment this many times as likely.
+_ROOM_FOR_STRESSES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,12 +195,15 @@ def _tables(
     if times is not None:
         puts = PutTable(market, orders, times, _bounds(groups.values()), mapper)
     asked: dict[LockIn, list[Payments]] = defaultdict(list)
+    share = 0.0
     try:
         for each, group in groups.items():
             for places in each.blocks if _periods(group) else ():
-                for guarantee, payments in Block(group[places]).lock_ins():
+                block = Block(group[places])
+                share = max(share, min(_ROOM_FOR_STRESSES * block.share_between_lock_ins(), 1))
+                for guarantee, payments in block.lock_ins():
                     asked[guarantee].append(payments)
-        lock_ins = {x: LockInTable(market, x, asked[x], has_delta, mapper) for x in asked}
+        lock_ins = {x: LockInTable(market, x, asked[x], share, has_delta, mapper) for x in asked}
     except InputError:
         lock_ins = {}
     return Tables(puts, lock_ins)

@@ -65,10 +65,14 @@ class LockInTable:
         market: Market,
         guarantee: LockIn,
         payments: Sequence[Payments],
+        share_between: float,
         has_delta: bool,
         mapper: Map,
     ) -> None:
-        """Covers all of `payments` that follow a lock-in, or else raises InputError."""
+        """Covers all of `payments` that follow a lock-in, or else raises InputError.
+
+        No policy has a greater chance than `share_between` of being paid between lock-in dates.
+        """
         self._market, self._rules, self._mapper = market, guarantee.as_base(), mapper
         self._has_delta = has_delta
         placed = [self._since_first(some) for some in payments]
@@ -101,7 +105,7 @@ class LockInTable:
                 _Axis.of(phases, phase_nodes),
             )
             self._prices = self._tabulate(market, *self._axes)
-            before, error = error, self._worst_error(waits, fees)
+            before, error = error, self._worst_error(waits, fees, share_between)
             if error < _TOLERANCE:
                 break
             self._skips_periods = False
@@ -163,8 +167,8 @@ class LockInTable:
                 near[some] += np.einsum("ijk,ik->ij", found, blends) * weights[some, None]
         return near.T.reshape(4, *roots.shape)
 
-    def _worst_error(self, waits: Array, fees: Array) -> float:
-        """Against runs for a spread of the policies, as a share of the base."""
+    def _worst_error(self, waits: Array, fees: Array, share_between: float) -> float:
+        """Of a policy's value, as a share of its base, against runs for a spread of policies."""
         by_wait = np.argsort(waits, kind="stable")
         tried = by_wait[np.unique((_TRIED * (waits.size - 1)).astype(int))]
         phases = floats([0.23, 0.56, 0.88, 1])
@@ -181,7 +185,9 @@ class LockInTable:
             same = np.ones(moneyness.size)
             asked = np.broadcast_arrays(times[:, None], moneyness)
             found = self(Payments(same * wait**2 * self._rules.period, same * deductions, *asked))
-            return (np.abs(found[0] - exact) / np.exp(moneyness.clip(-0.5))).max()
+            errors = (np.abs(found[0] - exact) / np.exp(moneyness.clip(-0.5))).max(axis=1)
+            on_dates = errors[np.broadcast_to(phases == phases[-1], is_tried.shape)[is_tried]].max()
+            return on_dates + share_between * (errors.max() - on_dates)
 
         return max(self._mapper(error, waits[tried], fees[tried]))
 
