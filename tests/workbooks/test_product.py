@@ -34,10 +34,10 @@ CASES = {
     ),
     "the GLWB": ({"ProductName": "GLWB with bonus and age bands"}, GLWB),
     "the GMIB, with a death benefit that does not roll up, on two lives": (
-        {"ProductName": "GMIB after ten years", "GmdbBaseChange": "Greater"}
+        {"ProductName": "GMIB after ten years", "GmdbBaseChange": "Ratchet"}
         | {"MoreTerms": "joint_age=59", "PaymentFrequency": "quarterly", "Behaviour": "dynamic"},
         "term=10; gmib=rollup; gmib_rollup=5%; income_rate=6.5%; gmib_benefit_fee=1%; "
-        "gmdb=greater; joint_age=59; frequency=4; behaviour=dynamic",
+        "gmdb=ratchet; joint_age=59; frequency=4; behaviour=dynamic",
     ),
     "the GMDB, with its cap taken away": (
         {"ProductName": "Roll-up GMDB with a cap", "RollupCapChange": "none", "TermChange": 12.5},
@@ -55,7 +55,8 @@ AMOUNTS = "gmdb gmab gmib glwb gmwb guarantee fees charges net error".split()
 def filled_in(**entries):
     book = openpyxl.load_workbook(io.BytesIO(build("product")))
     for name, value in {"Paths": 512, **entries}.items():
-        named(book, name).value = value
+        sheet, _, address = name.rpartition("!")
+        (book[sheet][address] if sheet else named(book, name)).value = value
     book.save(file := io.BytesIO())
     return calculate(file.getvalue())
 
@@ -121,8 +122,19 @@ def test_the_sensitivities_are_those_of_the_changed_assumptions():
         ({"ProductName": "Your own"}, "Riders: Choose a base for at least one rider"),
         ({"ProductName": "Unknown"}, "Product: Pick one"),
         ({"GmdbBaseChange": "rollup"}, "Inputs: GMDB must be None, Return of premium, Roll-up"),
-        ({"GlwbBaseChange": "Ratchet"}, "Contract: "),
-        ({"DeathRollupChange": 0.05}, "Caution: GMDB roll-up is changed, but no rider"),
+        ({"GlwbBaseChange": "Ratchet"}, "Valuation: "),
+        ({"DeathRollupChange": 0.05}, "Caution: GMDB roll-up is given, but no rider"),
+        ({"GmdbBaseChange": "Roll-up"}, "Caution: A base is of a kind that rolls up"),
+        (
+            {
+                "ProductName": "GMWB at 7% a year",
+                "GmwbBaseChange": "None",
+                "GlwbBaseChange": "Ratchet",
+            },
+            "Caution: The GLWB stops paying",
+        ),
+        ({"Products!C14": 0.05}, "Caution: Living benefit roll-up is given, but no rider"),
+        ({"Products!B26": "Joint age"}, "Product: The Products sheet must keep its own rows"),
     ],
 )
 def test_a_doubtful_input_is_named_on_every_sheet(entries, reason):

@@ -7,7 +7,7 @@ from xlva.workbooks.sheets import policy
 from xlva.workbooks.toolkit.inputs import Choice, Input, Number
 
 BOTH = "Both"
-ROLLS_UP = 'OR(BaseKind="Roll-up", BaseKind="Greater")'
+NO_ROLLUP = 'OR(BaseKind="Ratchet", BaseKind="Reset")'
 
 _KINDS = Choice(("Roll-up", "Ratchet", "Reset", "Greater"))
 # fmt: off
@@ -22,7 +22,7 @@ _PERIOD = Input("LockInPeriod", "Lock-in period", 1, Number(PERIOD),
 def _with_base(entry: Input) -> tuple[Input, ...]:
     if entry.name != "Rollup":
         return (entry,)
-    return _KIND, replace(entry, unused_if=f"NOT({ROLLS_UP})"), _PERIOD
+    return _KIND, replace(entry, unused_if=NO_ROLLUP), _PERIOD
 
 
 BLOCKS = {

@@ -2,7 +2,7 @@
 
 from itertools import chain
 
-from xlva.workbooks.pricing.calls import BLOCKS, BOTH, ROLLS_UP, call
+from xlva.workbooks.pricing.calls import BLOCKS, BOTH, NO_ROLLUP, call
 from xlva.workbooks.sheets.cashflows import add_steps
 from xlva.workbooks.sheets.policy import RIDERS, arguments
 from xlva.workbooks.sheets.rounded import add_markets
@@ -38,7 +38,7 @@ def add_sheet(book: Book, table_checks: dict[str, Formula]) -> tuple[Formula, Sp
     }
     workings = Workings(book, checks)
     add_markets(workings)
-    workings.add_named("Roll-up", {"RollupUsed": f"IF({ROLLS_UP}, Rollup, 0)"})
+    workings.add_named("Roll-up", {"RollupUsed": f"IF({NO_ROLLUP}, 0, Rollup)"})
     workings.add_options(guarantee="BaseKind", period="LockInPeriod")
     workings.add_options("BothRiders", **_BOTH_RIDERS)
     workings.add_named("Extent of the charts", _EXTENTS)

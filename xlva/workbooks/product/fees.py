@@ -29,7 +29,8 @@ _SHOCKS = {
     "mortality": ("Mortality", 0.2),
 }
 _NOTES = (
-    "The net cost is at the fees as entered. Withdrawals never start before the age at issue.",
+    "The net cost is at the fees as entered. Withdrawals never start before the age at issue. All "
+    "other ages, such as the stop age or a second life's, stay as entered.",
     "The shock to interest is added to the rates. The others are relative, so -25% is a fall by a "
     'quarter. "none" means that no fee is fair, as entered or under the shock. In the Benchmark '
     "model a higher volatility means a lower y0, which can make a long guarantee cheaper.",

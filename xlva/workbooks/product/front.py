@@ -69,8 +69,7 @@ def _add_terms(sheet: Sheet, at: Area, heading: str, listed: Sequence[ProductTer
 
 
 def _in_use(term: ProductTerm) -> Formula:
-    entry, change = term.entry, term.change.name
-    own = f"INDEX(ProductTerms, {terms.PRODUCT_TERMS.index(term) + 1}, ProductNumber)"
+    entry, change, own = term.entry, term.change.name, term.listed
     given = f'IF({change}="", {own}, {change})'
     blank = entry.value if isinstance(entry.value, int | float) else f'"{entry.value or ""}"'
     value = f'IF(OR({change}&{own}="", {given}="none"), {blank}, {given})'

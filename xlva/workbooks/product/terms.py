@@ -24,6 +24,11 @@ class ProductTerm:
     entry: Input
 
     @property
+    def listed(self) -> str:
+        """The formula for the chosen product's own value."""
+        return f"INDEX(ProductTerms, {PRODUCT_TERMS.index(self) + 1}, ProductNumber)"
+
+    @property
     def change(self) -> Input:
         """The cell in which users change it."""
         return replace(self.entry, name=f"{self.entry.name}Change", value=None, required=False)
