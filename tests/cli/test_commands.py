@@ -95,3 +95,16 @@ def test_the_demo_loads_neither_pandas_nor_xlwings(tmp_path):
     code = "import sys, xlva.cli; xlva.cli.main(); print({'pandas', 'xlwings'} & set(sys.modules))"
     printed = subprocess.check_output([sys.executable, "-c", code, "demo", tmp_path], text=True)
     assert "Check: OK" in printed and printed.endswith("set()\n")
+
+
+def test_calc_prints_a_caution_once(tmp_path, capsys):
+    book = openpyxl.Workbook()
+    terms = "premium=100; age=60; term=5; gmdb=rollup; rollup=2%; elapsed=3"
+    for cell, output in (("A2", "net"), ("A3", "fees")):
+        book.active[cell] = (
+            f'=VA_PRICE("{terms}", "model=BS; vol=0.2; rate=0.03", "none", "{output}")'
+        )
+    book.save(path := tmp_path / "book.xlsx")
+    assert main(["calc", str(path)]) == 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("Sheet!A2  Caution: The policy is in force but has no base")

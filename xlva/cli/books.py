@@ -170,8 +170,8 @@ def _calc(options: Namespace) -> int:
         print(f"{results}\n")
     for error in calculation.errors:
         print(f"{error.sheet}!{error.address}  {error.code}  {error.reason}", file=sys.stderr)
-    for warning in calculation.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+    for line in (*(f"Warning: {text}" for text in calculation.warnings), *calculation.cautions):
+        print(line, file=sys.stderr)
     count = len(calculation.errors)
     print(f"Wrote {path}: {calculation.formula_count:,} formulas, {count or 'none'} in error.")
     return HAS_ERROR_CELLS if count else 0

@@ -7,7 +7,7 @@ from xlva.hosts.headless.grid import Cell, Value
 from xlva.hosts.headless.model import Model
 from xlva.hosts.headless.package import Package
 from xlva.hosts.headless.patch import patched
-from xlva.hosts.headless.reasons import CellError, Explainer, warnings
+from xlva.hosts.headless.reasons import CellError, Explainer, cautions, warnings
 from xlva.hosts.headless.what_if import fill_data_tables
 from xlva.hosts.headless.workbook import read_workbook
 
@@ -21,6 +21,8 @@ class Calculation:
     warnings: tuple[str, ...]
     # An array formula counts once.
     formula_count: int
+    # Only VA_CHECK can show these in a cell.
+    cautions: tuple[str, ...] = ()
 
 
 def calculate(book: bytes) -> Calculation:
@@ -34,6 +36,7 @@ def calculate(book: bytes) -> Calculation:
         tuple(Explainer(model, results).errors()),
         tuple(warnings(model)),
         len(model.book.formulas),
+        tuple(cautions(model)),
     )
 
 

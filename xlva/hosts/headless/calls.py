@@ -5,6 +5,7 @@ import marshal
 import math
 from typing import Any
 
+from xlva.cautions import gathering_cautions
 from xlva.errors import InputError
 from xlva.hosts.headless.grid import Error, Rows, Value
 from xlva.hosts.headless.native import from_engine
@@ -15,16 +16,17 @@ class Calls:
     """Makes each distinct call once, though the engine may calculate a cell several times."""
 
     def __init__(self) -> None:
-        self._outcomes: dict[bytes, tuple[Value | Rows, str | None]] = {}
+        self._outcomes: dict[bytes, tuple[Value | Rows, str | None, list[str]]] = {}
 
     def outcome(
         self, function: CellFunction, arguments: tuple[Any, ...]
-    ) -> tuple[Value | Rows, str | None]:
-        """The call's result, and the reason if that is an error."""
+    ) -> tuple[Value | Rows, str | None, list[str]]:
+        """The call's result, the reason if that is an error, and its cautions."""
         # Later versions of the format depend on the identity of objects.
         key = hashlib.sha256(marshal.dumps((function.name, arguments), 2)).digest()
         if key not in self._outcomes:
-            self._outcomes[key] = _outcome(function, arguments)
+            with gathering_cautions() as cautions:
+                self._outcomes[key] = *_outcome(function, arguments), cautions
         return self._outcomes[key]
 
 

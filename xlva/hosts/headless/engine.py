@@ -46,6 +46,8 @@ class Engine:
         self.tables: dict[int, Rows] = {}
         # Why a formula's first failed VA_ call failed.
         self.failures: dict[int, str] = {}
+        # The cautions of a formula's VA_ calls.
+        self.cautions: dict[int, list[str]] = {}
         # The calls in a formula that were given a table where they take one value, and the
         # operators that may have been given tables of different sizes.
         self.lifted: dict[int, set[int]] = defaultdict(set)
@@ -59,6 +61,7 @@ class Engine:
         # The formulas whose table has no room.
         self.blocked: set[int] = set()
         self._pending_failures: dict[int, str] = {}
+        self._pending_cautions: dict[int, list[str]] = defaultdict(list)
         self._fetched: set[int] = set()
         self._calls = Calls()
         self._interruption: BaseException | None = None
@@ -133,7 +136,8 @@ class Engine:
             return None
 
     def _call(self, function: CellFunction, number: float, *arguments: Any) -> Any:
-        result, failure = self._calls.outcome(function, arguments)
+        result, failure, cautions = self._calls.outcome(function, arguments)
+        self._pending_cautions[int(number)] += cautions
         if failure:
             self._pending_failures.setdefault(int(number), failure)
         return to_engine(result)
@@ -144,6 +148,7 @@ class Engine:
         rows: Rows = [[0.0 if x is None else x for x in row] for row in rows_from_engine(result)]
         if self.tables.pop(key, rows[:1]) != rows and key in self._fetched:
             self.wavering.add(key)
+        self.cautions[key] = self._pending_cautions.pop(key, [])
         self.failures.pop(key, None)
         if key in self._pending_failures:
             self.failures[key] = self._pending_failures.pop(key)

@@ -65,6 +65,9 @@ class Model:
         """Why a VA_ call in a formula failed."""
         return self._engine.failures.get(self._numbers[anchor])
 
+    def cautions(self, anchor: Cell) -> list[str]:
+        return self._engine.cautions.get(self._numbers[anchor], [])
+
     def _settle(self, stale: set[Cell]) -> None:
         for _ in range(MAX_PASSES):
             self._translate(stale)

@@ -147,6 +147,15 @@ def warnings(model: Model) -> Iterator[str]:
             )
 
 
+def cautions(model: Model) -> Iterator[str]:
+    """Each caution of the VA_ functions once, with the first cell that gave it."""
+    first_cells: dict[str, Cell] = {}
+    for cell in model.book.formulas:
+        for text in model.cautions(cell):
+            first_cells.setdefault(text, cell)
+    return (f"{cell}  Caution: {text}" for text, cell in first_cells.items())
+
+
 def _shape(area: Area) -> str:
     """
     >>> _shape(Area("Sheet", 1, 1, 12, 1))
