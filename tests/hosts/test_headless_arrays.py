@@ -172,3 +172,23 @@ def test_an_array_past_the_limit_is_refused():
 def test_tables_combine_as_in_excel(formula, expected):
     result = calculated({"A1": 1, "A2": 2, "A3": 3, "D1": ArrayFormula("D1:D3", f"={formula}")})
     assert values(result, "D1:D3") == [[value] for value in expected]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        '=IF(ROW(A1:A4)>2, "", ROW(A1:A4)/{1,0})',
+        "=SEQUENCE(4, 2)+0*B4",  # A loop, though its values would settle
+        "=SEQUENCE(4, 2)+B4",
+        "=SEQUENCE(4, 2)+COUNT(G1:G9)",  # It reads a table that has yet to spill.
+        "=SEQUENCE(2, 2)",
+        "=1/0",
+    ],
+)
+def test_an_array_that_is_pasted_in_gives_what_its_formulas_would(monkeypatch, formula):
+    cells = {"A1": ArrayFormula("A1:B4", formula), "G1": "=SEQUENCE(3)"}
+    cells |= {"D1": ArrayFormula("D1:D4", "=A1:A4"), "E1": "=SUM(A2:A4)", "E2": "=COUNTA(A1:B4)"}
+    book = saved(draft(cells))
+    usual = calculate(book)
+    monkeypatch.setattr("xlva.hosts.headless.model._FEWEST_PASTED_CELLS", 2)
+    assert calculate(book) == usual

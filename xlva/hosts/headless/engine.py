@@ -87,6 +87,14 @@ class Engine:
         for start, values in _runs(constants):
             self._native.set_values_batch(*start, [[to_engine(value)] for value in values])
 
+    def paste(self, corner: Cell, rows: Rows) -> None:
+        """Write a table as constants, but for its first cell."""
+        (sheet, top, left), ((_, *beside), *below) = corner, to_engine(rows)
+        if beside:
+            self._native.set_values_batch(sheet, top, left + 1, [beside])
+        if below:
+            self._native.set_values_batch(sheet, top + 1, left, below)
+
     def set_formulas(self, formulas: Mapping[Cell, str]) -> None:
         for start, texts in _runs(formulas):
             self._native.set_formulas_batch(*start, [[f"={text}"] for text in texts])

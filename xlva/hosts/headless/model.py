@@ -1,15 +1,19 @@
 """Calculates a workbook again and again until its arrays have their final sizes."""
 
 from collections.abc import Iterable, Mapping
+from itertools import islice
 
 from xlva.errors import InputError
 from xlva.hosts.headless.engine import Engine, array_part
-from xlva.hosts.headless.grid import LAST_COLUMN, LAST_ROW, Area, Cell, Rows, Value
+from xlva.hosts.headless.grid import CIRCULAR, LAST_COLUMN, LAST_ROW, Area, Cell, Rows, Value
 from xlva.hosts.headless.sheet_xml import check_cell_count
 from xlva.hosts.headless.translation import Translation, translate
 from xlva.hosts.headless.workbook import Kind, Workbook
 
 MAX_PASSES = 200
+# A formula for each cell of a large array takes longer than one more pass, so its result is
+# pasted in as constants. If it is ever calculated again, as in a loop, it gets those formulas.
+_FEWEST_PASTED_CELLS = 5000
 
 
 class Model:
@@ -25,7 +29,15 @@ class Model:
         self._cells = list(book.formulas)
         self._numbers = {cell: number for number, cell in enumerate(self._cells)}
         self._engine = Engine(book)
-        self._fill({}, self.arrays)
+        # The result that was pasted in for each large array, or None until then.
+        self._pasted: dict[Cell, Rows | None] = {
+            anchor: None
+            for anchor, area in self.arrays.items()
+            if area.size >= _FEWEST_PASTED_CELLS
+            and book.formulas[anchor].kind is Kind.FIXED_ARRAY
+            and not self._numbers.keys() & islice(area.cells(), 1, None)
+        }
+        self._fill({}, {x: area for x, area in self.arrays.items() if x not in self._pasted})
         self._settle(set(self._cells))
 
     def results(self) -> dict[Cell, Value]:
@@ -74,12 +86,28 @@ class Model:
             self._engine.calculate()
             again = self._engine.newly_lifted | self._engine.wavering
             stale = {self._cells[number] for number in again} | self._spill()
-            if not stale:
+            if not (self._paste(stale) or stale):
                 return
         raise InputError(
             f"The result in {min(stale)} does not settle. "
             "Make it independent of the cells that it fills."
         )
+
+    def _paste(self, stale: set[Cell]) -> bool:
+        """Bring the cells of large arrays up to date, and say whether any changed."""
+        changed = False
+        for anchor in [anchor for anchor in self._pasted if anchor not in stale]:
+            area, pasted = self.arrays[anchor], self._pasted[anchor]
+            rows = self._engine.tables.get(self._numbers[anchor])
+            is_sound = self.result_area(anchor) == area and self.value(anchor) != CIRCULAR
+            if rows and is_sound and pasted is None:
+                self._engine.paste(anchor, rows)
+                self._pasted[anchor], changed = rows, True
+            elif not (is_sound and rows is pasted):
+                self._fill({}, {anchor: area})
+                del self._pasted[anchor]
+                changed = True
+        return changed
 
     def _translate(self, cells: Iterable[Cell]) -> None:
         texts = {}

@@ -34,7 +34,8 @@ class Explainer:
         values = model.book.constants | results
         self._errors = {cell: value for cell, value in values.items() if isinstance(value, Error)}
         self._sorted = sorted(self._errors)
-        self._anchors = {c: anchor for anchor, area in model.arrays.items() for c in area.cells()}
+        arrays = model.arrays if self._errors else {}
+        self._anchors = {c: anchor for anchor, area in arrays.items() for c in area.cells()}
         self._anchors |= {anchor: anchor for anchor in model.book.formulas}
         self._origins: dict[Cell, Cell] = {}
         self._in_loop: set[Cell] = set()
