@@ -120,6 +120,7 @@ def report(card: Scorecard) -> None:
     mixed = book(SIZE, ratchets=1 / 3)
     books = {
         "roll-ups": book(SIZE),
+        "roll-ups on anniversaries": on_anniversaries(book(SIZE)),
         "roll-ups that lapse": book(SIZE).assign(lapse=0.03),
         "a third of them ratchets": mixed,
         "such ratchets that end between anniversaries": ending_on_birthdays(mixed),

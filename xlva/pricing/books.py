@@ -22,7 +22,8 @@ from xlva.pricing.engines.book_values import (
     Variant,
 )
 from xlva.pricing.engines.projection.books import project_book
-from xlva.pricing.engines.tables.engine import is_covered, value_from_tables
+from xlva.pricing.engines.tables.coverage import is_covered
+from xlva.pricing.engines.tables.engine import value_from_tables
 from xlva.pricing.threads import cores, threads
 
 _AT_A_TIME, _SLOW_AT_A_TIME = 500, 20

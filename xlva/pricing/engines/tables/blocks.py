@@ -98,8 +98,9 @@ class Block:
             return 0.0
         try:  # Lapses could only lower it.
             alive = survivors(contract, self.group.life, self.edges.T).T
-        except InputError:
-            return 1.0
+        except InputError:  # A policy whose life is refused will be paid nothing.
+            halves = np.array_split(np.arange(shares.size), 2) if shares.size > 1 else []
+            return max((Block(self.group[x]).share_between_lock_ins() for x in halves), default=0)
         if "gmdb" in between:
             shares += ((alive[:-1] - alive[1:]) * between["gmdb"]).sum(axis=0)
         if "gmab" in between:

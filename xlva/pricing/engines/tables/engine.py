@@ -1,49 +1,32 @@
-"""Sorts a book into blocks, builds the tables that they share, and values them on all cores."""
+"""Builds the tables that a book's blocks share, and values it and its variants on all cores."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from xlva.contracts import CONTINUOUS, DATE_TOLERANCE
-from xlva.contracts.dates import part_of_step_gone, step_counts
-from xlva.errors import YEARS, InputError
+from xlva.contracts.dates import part_of_step_gone
+from xlva.errors import InputError
 from xlva.markets import Market
 from xlva.markets.black import DELTA, VALUE
-from xlva.numerics.arrays import Array, floats, over_time
-from xlva.numerics.grouping import at_most, groups
+from xlva.numerics.arrays import Array, Lists, floats, over_time
 from xlva.pricing.decrements import survivors
-from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS, Analytic
+from xlva.pricing.engines.analytic.engine import Analytic
 from xlva.pricing.engines.book_values import BookValues, Group, Variant, put_columns
-from xlva.pricing.engines.engine import Scope
 from xlva.pricing.engines.tables.blocks import Block, Payouts, Prices, Tables
+from xlva.pricing.engines.tables.coverage import Covered, is_covered, lock_in_periods, sorted_out
 from xlva.pricing.engines.tables.lock_in_table import LockIn, LockInTable, Payments
 from xlva.pricing.engines.tables.put_table import Bounds, Puts, PutTable, exact_puts
 from xlva.pricing.threads import Map
 
-SCOPE = Scope(
-    riders=("gmdb", "gmab"),
-    terms=("lapse", "surrender_charges"),
-    bases={
-        "rollup": (*ROLLUP_TERMS, "level"),
-        "ratchet": ("base", "period"),
-        "reset": ("base", "period"),
-        "greater": ("base", "rollup", "compounding", "period"),
-    },
-)
-# Fewer policies, or steps in all, than this do not repay a table.
-FEW_POLICIES, FEW_STEPS = 20, 10_000
-# Tables cover bases within this log ratio of the account.
-_MONEYNESS = 5.0
-# From monthly up, no term has more lock-ins than one run allows.
-_SHORTEST_PERIOD = 0.08
+# Fewer steps than this, in all, do not repay a table of puts.
+FEW_STEPS = 10_000
 # With more times of payment than this, the table of puts covers all times.
 _MOST_TIMES = 600
-# Policy-steps at a time: enough to hide Python's overhead, few enough for the processor's cache.
-_LEAST_BLOCK_SIZE, _BLOCK_SIZE = 5_000, 120_000
 # The tables of all variants are held at once, and each takes up to tens of megabytes.
 _MOST_OTHER_MARKETS = 12
 # A term for life serves another mortality that leaves no more than this share alive at its end.
@@ -52,39 +35,34 @@ _NOBODY = 1e-12
 _ROOM_FOR_STRESSES = 2
 
 
-@dataclass(frozen=True, eq=False)
-class _Sorted:
-    """A group that tables cover, with its terms in years."""
-
-    group: Group
-    for_life: bool
-
-    @cached_property
-    def steps(self) -> Array:
-        elapsed, term = map(self.group.column, ("elapsed", "term"))
-        return step_counts(elapsed, term, self.group.contract.steps_a_year)
-
-    @cached_property
-    def blocks(self) -> list[Array]:
-        """The places of each block's policies."""
-        return list(_blocks(self.steps))
-
-
 @dataclass(frozen=True)
 class _Beside:
     """A variant, with the groups that it is valued on here, and any tables of its own."""
 
     variant: Variant
-    groups: dict[_Sorted, Group]
+    groups: dict[Covered, Group]
     tables: Tables | None
 
+    @cached_property
+    def _changed_terms(self) -> dict[Covered, dict[str, Any]]:
+        """Picking a block's policies out of every column again would take far longer."""
+        return {
+            each: {
+                name: value
+                for name, value in group.contract.settings.items()
+                if not _is_same(value, each.group.contract[name])
+            }
+            for each, group in self.groups.items()
+        }
+
     def fill(
-        self, each: _Sorted, places: Array, today: Block, payouts: Payouts, prices: Prices
+        self, each: Covered, places: Array, today: Block, payouts: Payouts, prices: Prices
     ) -> None:
         """Value the policies of a block, with whichever of today's arrays it does not move."""
         group, contract = self.groups[each], today.group.contract
-        if group.contract is not each.group.contract:
-            contract = group.contract.at(places)
+        if changed := self._changed_terms[each]:
+            picked = {name: _picked(value, places) for name, value in changed.items()}
+            contract = contract.unchecked(**picked)
         if self.variant.moves_exits:
             payouts = today.payouts(contract, group.life)
         if self.tables:
@@ -92,11 +70,21 @@ class _Beside:
         put_columns(self.variant.parts, today.group.rows, today.parts(contract, payouts, prices))
 
 
+def _is_same(first: Any, second: Any) -> bool:
+    return first is second or (isinstance(first, np.ndarray) and np.array_equal(first, second))
+
+
+def _picked(value: Any, places: Array) -> Any:
+    if isinstance(value, Lists):
+        return Lists(value.values.take(places, axis=0))
+    return value.take(places) if isinstance(value, np.ndarray) and value.ndim else value
+
+
 def value_from_tables(
     book: Sequence[Group], market: Market, mapper: Map, values: BookValues
 ) -> list[Group]:
     """Fill in the `values` of the policies that tables cover, and return the others."""
-    tabulated, left = _sorted_out(book)
+    tabulated, left = sorted_out(book)
     if not tabulated:
         return left
     groups = [each.group for each in tabulated]
@@ -108,7 +96,7 @@ def value_from_tables(
 
     others = list(_beside(values.variants, tabulated, make_tables))
 
-    def figures(each: _Sorted, places: Array, some: Group) -> list[Array]:
+    def figures(each: Covered, places: Array, some: Group) -> list[Array]:
         block, contract = Block(some), some.contract
         payouts, prices = block.payouts(contract, some.life), block.prices(contract, tables)
         if values.by_year:
@@ -121,39 +109,15 @@ def value_from_tables(
                 values.tell_done(places.size)
         return block.figures(payouts, prices, values.has_delta)
 
-    def value_block(each: _Sorted, places: Array) -> None:
+    def value_block(each: Covered, places: Array) -> None:
         values.fill(each.group[places], partial(figures, each, places))
 
     list(mapper(lambda part: value_block(*part), [(x, p) for x in tabulated for p in x.blocks]))
     return left
 
 
-def _sorted_out(book: Sequence[Group]) -> tuple[list[_Sorted], list[Group]]:
-    """The policies that tables cover, and those that they do not."""
-    covers = [is_covered(group) for group in book]
-    sharing: Counter[float] = Counter()
-    for group, covered in zip(book, covers, strict=True):
-        sharing.update(dict.fromkeys(_periods(group), int(covered.sum())))
-    for group, covered in zip(book, covers, strict=True):
-        covered &= all(
-            sharing[x] >= FEW_POLICIES and x >= _SHORTEST_PERIOD for x in _periods(group)
-        )
-    if sum(covered.sum() for covered in covers) < FEW_POLICIES:
-        return [], list(book)
-    tabulated, left = [], []
-    for group, covered in zip(book, covers, strict=True):
-        term, for_life = _terms_in_years(group), np.isinf(group.column("term"))
-        covered &= term <= YEARS.high
-        left += group.where(~covered)
-        closed = Group(group.rows, group.contract.unchecked(term=term), group.life.closed())
-        for whole, is_life in ((group, False), (closed, True)):
-            parts = whole.where(covered & (for_life == is_life))
-            tabulated += [_Sorted(part, is_life) for part in parts]
-    return tabulated, left
-
-
 def _beside(
-    variants: Sequence[Variant], tabulated: list[_Sorted], make_tables: Callable[..., Tables]
+    variants: Sequence[Variant], tabulated: list[Covered], make_tables: Callable[..., Tables]
 ) -> Iterator[_Beside]:
     """The variants that can be valued with today's blocks. What they leave is valued afresh."""
     markets = 0
@@ -163,12 +127,12 @@ def _beside(
             if not variant.moves_prices:
                 yield _Beside(variant, groups, None)
             elif groups and (markets := markets + 1) <= _MOST_OTHER_MARKETS:
-                tables = make_tables(groups, variant.market, False)
+                tables = make_tables(groups, variant.market, is_light=True)
                 served = {each: x for each, x in groups.items() if _is_served(x, tables)}
                 yield _Beside(variant, served, tables)
 
 
-def _shocked(each: _Sorted, variant: Variant) -> Group | None:
+def _shocked(each: Covered, variant: Variant) -> Group | None:
     """The group under a variant, if that changes it and tables still cover it."""
     group = variant.shock(each.group)
     if not group or Analytic.objection(group.contract, variant.market):
@@ -184,21 +148,22 @@ def _shocked(each: _Sorted, variant: Variant) -> Group | None:
 def _tables(
     times: Array | float | None,
     mapper: Map,
-    groups: Mapping[_Sorted, Group],
+    groups: Mapping[Covered, Group],
     market: Market,
-    has_delta: bool,
+    has_delta: bool = False,
+    is_light: bool = False,
 ) -> Tables:
     """Without the `times` of payment, puts are priced directly. Where lock-ins cannot be tabulated
     there are no tables of them."""
     orders = (VALUE, DELTA) if has_delta else (VALUE,)
     puts: Puts = partial(exact_puts, market, orders)
     if times is not None:
-        puts = PutTable(market, orders, times, _bounds(groups.values()), mapper)
+        puts = PutTable(market, orders, times, _bounds(groups.values()), mapper, is_light)
     asked: dict[LockIn, list[Payments]] = defaultdict(list)
     share = 0.0
     try:
         for each, group in groups.items():
-            for places in each.blocks if _periods(group) else ():
+            for places in each.blocks if lock_in_periods(group) else ():
                 block = Block(group[places])
                 share = max(share, min(_ROOM_FOR_STRESSES * block.share_between_lock_ins(), 1))
                 for guarantee, payments in block.lock_ins():
@@ -210,44 +175,7 @@ def _tables(
 
 
 def _is_served(group: Group, tables: Tables) -> bool:
-    return bool(tables.lock_ins) or not _periods(group)
-
-
-def is_covered(group: Group) -> Array:
-    contract, limit = group.contract, np.exp(_MONEYNESS)
-    covered = group.column("term") > DATE_TOLERANCE
-    covered &= contract.frequency != CONTINUOUS and not SCOPE.first_outside(contract)
-    for base in contract.watched_bases.values():
-        covered &= base["compounding"] != "simple"
-        account = contract.account_today
-        guaranteed = base["level"] * base.amount
-        covered &= (guaranteed < limit * account) & (account < limit * guaranteed)
-    return covered
-
-
-def _periods(group: Group) -> set[float]:
-    return {base.period for base in group.contract.bases.values() if base.locks_in}
-
-
-def _blocks(steps: Array) -> Iterator[Array]:
-    """Policies of one length. Where there are few, shorter ones are padded to join longer ones."""
-    spread = max(steps.max() * _LEAST_BLOCK_SIZE / steps.sum(), 1)
-    for alike in groups(np.ceil(steps / spread)):
-        yield from at_most(_BLOCK_SIZE / steps[alike].max(), alike)
-
-
-def _terms_in_years(group: Group) -> Array:
-    """A term for life runs to the end of the step in which the last life dies."""
-    term, frequency = group.column("term").copy(), group.contract.steps_a_year
-    for_life = np.flatnonzero(np.isinf(term))
-    ages, elapsed = np.floor(group.column("age")[for_life]), group.column("elapsed")[for_life]
-    for of_age in groups(ages):
-        try:
-            end = elapsed[of_age] + max(group.life.closed().lifespan(ages[of_age[0]]), 1)
-        except InputError:
-            continue  # It is valued singly, which gives the reason.
-        term[for_life[of_age]] = np.ceil(end * frequency) / frequency - elapsed[of_age]
-    return term
+    return bool(tables.lock_ins) or not lock_in_periods(group)
 
 
 def _bounds(book: Iterable[Group]) -> Bounds:

@@ -26,6 +26,8 @@ _BIN_EDGES = floats([*2.0 ** np.arange(-6, 3), 7, 12, 20, 32, 50, 80, 130])
 # How the put and its delta are held, for one time and for a bin.
 _AT_ONE_TIME = {VALUE: Patches(256, 0, 2, single_from=2), DELTA: Patches(256, 0, 1, single_from=0)}
 _IN_A_BIN = {VALUE: Patches(32, 24, 4, single_from=2), DELTA: Patches(32, 24, 2, single_from=0)}
+# A third quicker to read. Its error is up to 4e-9 of the spot, against 5e-10.
+_LIGHT_IN_A_BIN = _IN_A_BIN | {VALUE: Patches(32, 24, 3, single_from=2)}
 
 # The least and greatest log(strike / spot) that may be asked for at each time.
 Bounds = Callable[[Array], tuple[Array, Array]]
@@ -47,10 +49,11 @@ class PutTable:
         times: Array | float,
         bounds: Bounds,
         mapper: Map,
+        is_light: bool = False,
     ) -> None:
         """`times` are all that may be asked for, rising, or one number to cover any time up to it.
 
-        `orders` are VALUE, and then DELTA if it is wanted.
+        `orders` are VALUE, and then DELTA if it is wanted. A light table is enough for a stress.
         """
         self._market, self._orders, self._bounds = market, orders, bounds
         self._binned = not isinstance(times, np.ndarray)
@@ -60,7 +63,8 @@ class PutTable:
             edges = np.union1d(_BIN_EDGES, market.kinks())
             ends = np.append(edges[(edges > 0) & (edges < times - _SAME_TIME)], times)
             starts = np.append(0, ends[:-1])
-        self._patches = [(_IN_A_BIN if self._binned else _AT_ONE_TIME)[x] for x in orders]
+        in_a_bin = _LIGHT_IN_A_BIN if is_light else _IN_A_BIN
+        self._patches = [(in_a_bin if self._binned else _AT_ONE_TIME)[x] for x in orders]
         made = (page for pages in mapper(self._pages, starts, ends) for page in pages)
         *limits, pages = zip(*made, strict=True)
         self._starts, self._ends, self._lows, highs = floats(limits)
