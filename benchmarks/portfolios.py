@@ -86,8 +86,7 @@ def plain_scipy(policies: pd.DataFrame) -> np.ndarray:
 def roll_ups(card: Scorecard, name: str, policies: pd.DataFrame, target: float) -> None:
     gaps = abs(valued(policies).guarantee - plain_scipy(policies)) / policies.premium
     card.at_most(f"Roll-ups {name}, largest gap to SciPy, of premium", gaps.max(skipna=False), 1e-8)
-    # SciPy's runs are long enough to need few repeats.
-    turns = [(seconds(lambda: valued(policies), 4), once(plain_scipy, policies)) for _ in range(2)]
+    turns = [(once(valued, policies), once(plain_scipy, policies)) for _ in range(9)]
     fast, plain = np.min(turns, axis=0)
     what = f"{SIZE:,} of them in {duration(fast)}, times faster than SciPy's {duration(plain)}"
     card.at_least(what, plain / fast, target)

@@ -141,7 +141,9 @@ def _value(term: Term, column: Array, places: Array) -> Any:
         return None if np.isnan(first) else column[places]
     if isinstance(first, float) and np.isnan(first):
         return None
-    return column[places] if term.is_numeric and column.strides[0] else first
+    if not (term.is_numeric and column.strides[0]):
+        return first
+    return column if places.size == column.size else column[places]
 
 
 def _lists(term: Term, column: Array) -> Lists | tuple[float, ...]:

@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from xlva.contracts import CONTINUOUS, DATE_TOLERANCE
-from xlva.contracts.dates import step_counts
+from xlva.contracts.dates import part_of_step_gone, step_counts
 from xlva.errors import YEARS, InputError
 from xlva.numerics.arrays import Array
 from xlva.numerics.grouping import at_most, groups
 from xlva.pricing.engines.analytic.engine import ROLLUP_TERMS
 from xlva.pricing.engines.book_values import Group
 from xlva.pricing.engines.engine import Scope
+from xlva.pricing.engines.tables.put_table import SOONEST
 
 SCOPE = Scope(
     riders=("gmdb", "gmab"),
@@ -50,8 +51,15 @@ class Covered:
 
     @cached_property
     def blocks(self) -> list[Array]:
-        """The places of each block's policies."""
-        return list(_blocks(self.steps))
+        """The places of each block's policies. Those that may be paid too soon for the tables go
+        together, since any block that has one must also ask the market."""
+        frequency = self.group.contract.steps_a_year
+        wait = (1 - part_of_step_gone(self.group.column("elapsed"), frequency)) / frequency
+        is_soon = wait < SOONEST
+        return [
+            *_blocks(np.flatnonzero(is_soon), self.steps[is_soon], _BLOCK_SIZE / 2),
+            *_blocks(np.flatnonzero(~is_soon), self.steps[~is_soon], _LEAST_BLOCK_SIZE),
+        ]
 
 
 def sorted_out(book: Sequence[Group]) -> tuple[list[Covered], list[Group]]:
@@ -94,11 +102,13 @@ def lock_in_periods(group: Group) -> set[float]:
     return {base.period for base in group.contract.bases.values() if base.locks_in}
 
 
-def _blocks(steps: Array) -> Iterator[Array]:
+def _blocks(places: Array, steps: Array, least_size: float) -> Iterator[Array]:
     """Policies of one length. Where there are few, shorter ones are padded to join longer ones."""
-    spread = max(steps.max() * _LEAST_BLOCK_SIZE / steps.sum(), 1)
+    if not places.size:
+        return
+    spread = max(steps.max() * least_size / steps.sum(), 1)
     for alike in groups(np.ceil(steps / spread)):
-        yield from at_most(_BLOCK_SIZE / steps[alike].max(), alike)
+        yield from at_most(_BLOCK_SIZE / steps[alike].max(), places[alike])
 
 
 def _terms_in_years(group: Group) -> Array:

@@ -23,6 +23,8 @@ _ORDER, _MOST_PANELS = 12, 64
 _SAME_TIME = 1e-12
 # From a year up, no whole year lies in two bins of time.
 _BIN_EDGES = floats([*2.0 ** np.arange(-6, 3), 7, 12, 20, 32, 50, 80, 130])
+# The first bin has no page, since a put has a kink at expiry.
+SOONEST = _BIN_EDGES[0]
 # How the put and its delta are held, for one time and for a bin.
 _AT_ONE_TIME = {VALUE: Patches(256, 0, 2, single_from=2), DELTA: Patches(256, 0, 1, single_from=0)}
 _IN_A_BIN = {VALUE: Patches(32, 24, 4, single_from=2), DELTA: Patches(32, 24, 2, single_from=0)}
