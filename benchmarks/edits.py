@@ -23,6 +23,7 @@ DRIVER = Path(__file__).parents[1] / "tests/hosts/libreoffice_driver.py"
 # The inputs that are changed in turn.
 INPUTS = {
     "pricing": ("Premium", "Age", "Fee", "Interest"),
+    "product": ("Age", "Interest"),
     "models": ("Premium", "Age", "Fee", "Interest"),
     "calibration": ("Age", "Fee"),
     "gmwb": ("Fee",),
@@ -32,6 +33,7 @@ INPUTS = {
 }
 # As shares of the baseline's time.
 TARGETS = {"pricing": 0.25, "models": 0.25, "demo": 0.5}
+NOT_IN_THE_BASELINE = ("product",)
 REPEATS = 2
 
 
@@ -87,8 +89,9 @@ def main() -> int:
     card, times = Scorecard(), []
     for python in filter(None, (sys.executable, options.baseline)):
         print(python)
+        templates = [x for x in options.templates if not (times and x in NOT_IN_THE_BASELINE)]
         with tempfile.TemporaryDirectory() as folder:
-            times.append(measure(python, options.templates, Path(folder)))
+            times.append(measure(python, templates, Path(folder)))
     for name, target in TARGETS.items():
         if options.baseline and name in times[0]:
             card.at_most(f"{name}, against the baseline", times[0][name] / times[1][name], target)

@@ -11,15 +11,16 @@ from xlva.hosts.headless import calculate
 
 SAVED = Path(__file__).with_name("saved")
 FORMAT_1 = ("calibration", "gmwb", "models", "portfolio", "pricing", "risk", "selfcheck")
+BOOKS = [*(f"{x}-format-1" for x in FORMAT_1), *(f"{x}-format-2" for x in (*FORMAT_1, "product"))]
 # A fit's table ends with a note on its quotes, which fills spare cells and adds to a count of rows.
-FILLED_SINCE = {"calibration": {"Workings!B134", "Workings!C134"}}
-MOVED_SINCE = {"calibration": {"Workings!C43": (7, 8)}}
+FILLED_SINCE = {"calibration-format-1": {"Workings!B134", "Workings!C134"}}
+MOVED_SINCE = {"calibration-format-1": {"Workings!C43": (7, 8)}}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", FORMAT_1)
-def test_format_1_gives_the_same_values(name):
-    path = SAVED / f"{name}-format-1.xlsx"
+@pytest.mark.parametrize("name", BOOKS)
+def test_a_saved_workbook_gives_the_same_values(name):
+    path = SAVED / f"{name}.xlsx"
     calculation = calculate(path.read_bytes())
     assert calculation.errors == ()
     saved, found = stored_values(path.read_bytes()), stored_values(calculation.book)

@@ -108,6 +108,22 @@ def test_it_says_why_a_crash_cheapens_a_distant_guarantee():
         book = of_ids("A").assign(age=30, term=term, gmab="rollup", rollup=0.05)
         xlva.report(book, "r.html", MARKET, LAW, scenarios="equity=-39%", force=True)
         assert ("lowers the benchmark price" in Path("r.html").read_text("utf-8")) == is_said
+        assert "locks in a smaller base" not in Path("r.html").read_text("utf-8")
+
+
+def test_it_says_why_a_crash_cheapens_a_reset():
+    book = of_ids("A").assign(term=20, gmab="reset", period=1)
+    xlva.report(book, "r.html", "model=BS; vol=20%; rate=3%", LAW, scenarios="equity=-39%")
+    page = Path("r.html").read_text("utf-8")
+    assert "not more: a smaller account locks in a smaller base" in page
+
+
+@pytest.mark.parametrize("market", [MARKET, "model=BS; vol=20%; rate=3%"])
+def test_a_movement_says_where_the_index_shows_twice(market):
+    of_ids("A").to_csv("one.csv", index=False)
+    flags = ("--market-before", market, "--market", market, "--mortality", LAW)
+    assert main(["movement", "one.csv", "one.csv", *flags, "-o", "m.html"]) == 0
+    assert ("shows in two steps" in Path("m.html").read_text("utf-8")) == (market == MARKET)
 
 
 def test_the_date_the_book_and_cautions_lead_and_cautions_block_nothing(capsys):

@@ -175,6 +175,11 @@ class Contract:
         return Base(kind, terms, stops_at_withdrawals=rider == "glwb")
 
     @property
+    def locks_in(self) -> bool:
+        """Whether any rider's base is lifted or reset to the account."""
+        return any(base.locks_in for base in self.bases.values())
+
+    @property
     def watched_bases(self) -> dict[str, Base]:
         """The bases that dynamic lapse looks at. With no rider, that is the amount `base`."""
         return self.bases or {"": self.base_for("", "rollup")}

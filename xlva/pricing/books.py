@@ -90,8 +90,7 @@ def seconds_for_slow_runs(book: Sequence[Group], market: Market) -> float:
 
 
 def _is_slow(engine: type[Engine], group: Group) -> bool:
-    locks_in = any(base.locks_in for base in group.contract.bases.values())
-    return engine is not Projection and (engine is not Analytic or locks_in)
+    return engine is not Projection and (engine is not Analytic or group.contract.locks_in)
 
 
 def _figures(engine: type[Engine], market: Market, has_delta: bool, group: Group) -> Array:

@@ -37,7 +37,7 @@ _FAIR_BONDS_CHEAPEN = (
     "under the model {} a fall in the index raises its volatility and its expected growth, which "
     "lowers the benchmark price of a guarantee that is paid far ahead"
 )
-_LOCK_INS_SHRINK = "any later lock-in is of a smaller account"
+_LOCK_INS_SHRINK = "a smaller account locks in a smaller base later on"
 _RISKS = {"interest": "Interest rates", "market": "Market risk, diversified",
           "life": "Life risk, diversified", "total": "Market and life, diversified"}  # fmt: skip
 _ABOUT_AGGREGATE = (
@@ -121,8 +121,10 @@ def stresses(
     outcomes: Sequence[tuple[Scenario, Costs | str]],
     market: Market,
     money: Format,
+    locks_in: bool,
 ) -> list[Comparison]:
-    """The scenarios ranked by net cost, and their aggregate. `of` is such as " of the GMDB"."""
+    """The scenarios ranked by net cost, and their aggregate. `of` is such as " of the GMDB", and
+    `locks_in` says whether any base does."""
     title = f"Stresses{of}"
     if not outcomes:
         return [Comparison(Section(SUMMARY, title, "No scenarios were run."))]
@@ -154,21 +156,24 @@ def stresses(
         ("Today", today.net, None, today.guarantee, None, None),
         Chart(f"Change in the net cost{of}", "Above 0 is a loss", (2,)),
     )
-    notes = [*warnings, *_why_crashes_help(today, valued, market), _ABOUT_STRESSES]
+    notes = [*warnings, *_why_crashes_help(today, valued, market, locks_in), _ABOUT_STRESSES]
     section = Section("Stresses", title, finding, table, notes)
     return [Comparison(section, finding, warnings), *_aggregate(of, valued, money)]
 
 
-def _why_crashes_help(today: Costs, valued: Mapping[Scenario, Costs], market: Market) -> list[str]:
+def _why_crashes_help(
+    today: Costs, valued: Mapping[Scenario, Costs], market: Market, locks_in: bool
+) -> list[str]:
     """A sentence, if a fall in the index alone makes any guarantee cheaper."""
     crashes = (x for x in valued if x.equity < 0 and x == Scenario(x.name, equity=x.equity))
     if not (crash := next((x for x in crashes if valued[x].cheaper), None)):
         return []
-    costs, why = valued[crash], _LOCK_INS_SHRINK
-    if market.other_pricing() and getattr(market, "pricing", "") == "fair":
-        why = f"{_FAIR_BONDS_CHEAPEN.format(market.model)}; also, {why}"
+    is_benchmark = market.other_pricing() and getattr(market, "pricing", "") == "fair"
+    reasons = [_FAIR_BONDS_CHEAPEN.format(market.model)] * bool(is_benchmark)
+    reasons += [_LOCK_INS_SHRINK] * locks_in
+    costs, why = valued[crash], f": {'; also, '.join(reasons)}" * bool(reasons)
     where = "" if costs.guarantee < today.guarantee else f" of {counted(costs.cheaper, 'row')}"
-    return [f"Under {crash.name} the guarantee{where} costs less, not more: {why}."]
+    return [f"Under {crash.name} the guarantee{where} costs less, not more{why}."]
 
 
 def _aggregate(of: str, valued: Mapping[Scenario, Costs], money: Format) -> list[Comparison]:

@@ -93,7 +93,7 @@ def _stresses(
         return Costs(guarantee, net, net - today.net, guarantee < today.guarantee)
 
     outcomes = [(scenario, under(scenario)) for scenario in basis.scenarios]
-    return stresses(f" of the {rider}", today, outcomes, basis.market, money)
+    return stresses(f" of the {rider}", today, outcomes, basis.market, money, contract.locks_in)
 
 
 def _both_pricings(

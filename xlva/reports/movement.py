@@ -36,6 +36,11 @@ _ABOUT_STEPS = (
     "Each step starts from the one before, on the same random numbers, and they add up exactly. "
     "Another order would share the same total differently."
 )
+_ABOUT_THE_INDEX = (
+    "In this model a move of the index shows in two steps. It changes account values, and it "
+    "changes the index's volatility and expected growth, which are in the rest of the market. "
+    "After a fall, the second step can be a gain on guarantees that are paid far ahead."
+)
 
 
 def describe_movement(found: Movement, basis: Basis) -> Report:
@@ -65,6 +70,7 @@ def describe_movement(found: Movement, basis: Basis) -> Report:
         [Column("Step"), Column("What it holds", wide=True)],
         [(name.capitalize(), _MEANINGS[name]) for name in changes.index],
     )
+    notes = [_ABOUT_STEPS, *[_ABOUT_THE_INDEX] * (runs[1].market.moved(2) != runs[1].market)]
     lead = (
         "The net cost is the guarantee less fees and charges. Below 0 it is a gain to the insurer."
     )
@@ -95,7 +101,7 @@ def describe_movement(found: Movement, basis: Basis) -> Report:
             for name, change in largest.items()
         ],
         [
-            Section(SUMMARY, "Movement", lead, table, [_ABOUT_STEPS]),
+            Section(SUMMARY, "Movement", lead, table, notes),
             Section(SUMMARY, "The steps", "They are taken in this order.", meanings),
             *book_provenance(basis, runs[1], record, found.notes, earlier),
         ],

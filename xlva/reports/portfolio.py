@@ -143,7 +143,7 @@ def _comparisons(tally: Tally, basis: Basis, money: Format) -> list[Comparison]:
     costs = {name: (sums.guarantee, sums.other) for name, sums in _products(tally).iterrows()}
     today = Costs(tally.sums.guarantee.sum(), tally.sums.net.sum())
     return [
-        *stresses("", today, list(tally.stressed.items()), basis.market, money),
+        *stresses("", today, list(tally.stressed.items()), basis.market, money, tally.locks_in),
         pricings(basis.market, tally.other_fault or costs, money, "Product", total=True),
     ]
 

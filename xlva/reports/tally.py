@@ -84,6 +84,7 @@ class Tally:
         self.estimated = 0
         # Why there is no cost under the other pricing
         self.other_fault = ""
+        self.locks_in = False
         self.reasons: Counter[str] = Counter()
         self.policies, self.rejected = Spool(scratch / "policies"), Spool(scratch / "rejected")
         self.digest = hashlib.sha256()
@@ -97,6 +98,7 @@ class Tally:
         batch = valued.batch
         results = valued.table
         is_valued = results["net"].notna().to_numpy()
+        self.locks_in |= any(contract.locks_in for _, contract, _ in batch.parts)
         self.digest.update(_fingerprints(batch).data)
         age, account, base = (batch.terms[name] for name in ("age", "account", "base"))
         terms = {

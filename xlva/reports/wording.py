@@ -164,7 +164,7 @@ def _term(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, str):
-        word = "roll-up (at 0%, a level base)" if value == "rollup" else _BASES.get(value, value)
+        word = "the premium, with any roll-up" if value == "rollup" else _BASES.get(value, value)
         return _WORDS.get((name, value), capital(word.replace("_", " ")))
     if name == "frequency":
         step = _FREQUENCIES.get(value, f"1/{value} of a year")

@@ -13,8 +13,8 @@ from xlva.workbooks.toolkit.styles import PERCENT
 
 # The name of each market's cell or range.
 MARKETS = {
-    "MMM, fair": MODELS["Benchmark"][0],
-    "MMM, risk-neutral": MODELS["Risk-neutral"][0],
+    "Benchmark (MMM)": MODELS["Benchmark"][0],
+    "Risk-neutral (MMM)": MODELS["Risk-neutral"][0],
     "Black-Scholes": MODELS["Black-Scholes"][0],
     "Hull-White rates": "HullWhiteMarket",
     "Poisson jumps": "JumpMarket",

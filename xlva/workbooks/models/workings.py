@@ -6,6 +6,7 @@ from xlva.workbooks.models.behaviour import BEHAVIOURS, CHOSEN_ROLLUP
 from xlva.workbooks.models.terms import BASES, HULL_WHITE, INPUTS, MARKETS
 from xlva.workbooks.sheets import workings as shared
 from xlva.workbooks.sheets.policy import RIDERS, arguments
+from xlva.workbooks.sheets.rounded import add_markets
 from xlva.workbooks.toolkit.book import Book, Formula
 from xlva.workbooks.toolkit.checks import call_check
 from xlva.workbooks.toolkit.pages import set_pages
@@ -43,7 +44,8 @@ def add_sheet(book: Book, table_checks: dict[str, Formula]) -> Formula:
     }
     workings = shared.Workings(book, checks)
     more = {MARKETS[label]: f"{function}({given})" for label, (function, given) in calls.items()}
-    workings.add_named("Markets", shared.MARKETS | more)
+    add_markets(workings)
+    workings.add_named("Further markets", more)
     workings.add_settings(MARKETS["One jump"], _ONE_JUMP)
     workings.add_options()
     for base in ("Reset", "Ratchet", "Greater"):

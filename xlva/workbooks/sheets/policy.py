@@ -86,8 +86,8 @@ IN_FORCE = (
           "Sets the policy year for lapses and charges", unit="years"),
     Input("Account", "Account today", None, Number(AMOUNT),
           "Blank takes the premium", number_format=MONEY),
-    Input("GuaranteeBase", "Guarantee today", None, Number(AMOUNT),
-          "With roll-up to date; blank takes the premium", number_format=MONEY),
+    Input("GuaranteeBase", "Base today", None, Number(AMOUNT),
+          "The guarantee so far; blank takes the premium", number_format=MONEY),
 )
 # The blocks of a first sheet, by their headings.
 INPUTS = {

@@ -35,15 +35,13 @@ class Analytic(Engine):
 
     def __init__(self, contract: Contract, market: Market, life: Life) -> None:
         super().__init__(contract, market, life)
-        locks_in = any(base.locks_in for base in contract.bases.values())
-        self.bumps = (2e-3, 2e-3) if locks_in else (1e-4, 1e-4)
+        self.bumps = (2e-3, 2e-3) if contract.locks_in else (1e-4, 1e-4)
         # Two runs can agree by chance, so the error claims no less than this share of the base.
-        self.least_error = 2e-8 * locks_in
+        self.least_error = 2e-8 * contract.locks_in
 
     @classmethod
     def objection(cls, contract: Contract, market: Market) -> str:
-        locks_in = any(base.locks_in for base in contract.bases.values())
-        if locks_in and not has_lock_in_method(market):
+        if contract.locks_in and not has_lock_in_method(market):
             return f"The {cls.name} has no method for lock-ins under model={market.model}."
         return super().objection(contract, market) or cls._objection_to_bases(contract)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlva.contracts import Contract
+from xlva.contracts import Base, Contract
 from xlva.errors import InputError
 from xlva.lives import Life
 from xlva.markets import Market
@@ -76,12 +76,16 @@ def static_outcome(contract: Contract, market: Market, life: Life, fineness: int
         _check_tail(contract, staying * on_death[..., -1:])
     if leaving.nodes == 1 and death and maturity and death.same_as(maturity):
         at_maturity = on_death[..., -1:]
-    elif maturity and maturity.locks_in and contract.frequency == 1 and not contract.shape:
-        # The way to the term passes these times, and a GMDB on this base then shares the run.
+    elif maturity and not contract.shape and _locks_in_at_each_step(maturity, contract):
+        # The run passes these times anyway, and a GMDB on this base can then share it.
         at_maturity = shortfall(maturity, contract, market, leaving.times, fineness)[..., -1:]
     else:
         at_maturity = shortfall(maturity, contract, market, end, fineness)
     return leaving, leaving.total(leaving.deaths * on_death), staying * at_maturity
+
+
+def _locks_in_at_each_step(base: Base, contract: Contract) -> bool:
+    return base.locks_in and base.period == contract.frequency == 1
 
 
 def _fee_share(contract: Contract, leaving: Exits) -> Array:
