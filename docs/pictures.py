@@ -26,7 +26,7 @@ PICTURES = {
     "product-fees": ("product.xlsx", 2),
     "product-report": ("product.html", 900),
     "report": ("report.html", 920),
-    "movement": ("movement.html", 1260),
+    "movement": ("movement.html", 1310),
 }
 
 _DOTS_AN_INCH, _PAGE_WIDTH, _MARGIN = 130, 1100, 16

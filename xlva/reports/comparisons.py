@@ -83,7 +83,7 @@ def pricings(
         return f"{name} at {amounts[0]}, against a benchmark price of {amounts[1]}"
 
     fair, neutral = map(sum, zip(*pairs.values(), strict=True))
-    said = [in_words(f"the {name}", *pair) for name, pair in pairs.items()]
+    said = [in_words(f"the {name}'s guarantee", *pair) for name, pair in pairs.items()]
     said = [in_words("the guarantees", fair, neutral)] if total else said
     finding = f"Risk-neutral pricing puts {', and '.join(said)}."
     table = Table(

@@ -44,8 +44,7 @@ def add_sheet(book: Book, table_checks: dict[str, Formula]) -> Formula:
     }
     workings = shared.Workings(book, checks)
     more = {MARKETS[label]: f"{function}({given})" for label, (function, given) in calls.items()}
-    add_markets(workings)
-    workings.add_named("Further markets", more)
+    add_markets(workings, more)
     workings.add_settings(MARKETS["One jump"], _ONE_JUMP)
     workings.add_options()
     for base in ("Reset", "Ratchet", "Greater"):

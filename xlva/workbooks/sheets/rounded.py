@@ -36,16 +36,17 @@ def rounded_setting(text: str, name: str) -> str:
     return f"IFERROR({rounded}, {text})"
 
 
-def add_markets(workings: Workings) -> None:
-    """The `MARKETS` that the shared market inputs make."""
+def add_markets(workings: Workings, more: Mapping[str, str] | None = None) -> None:
+    """The `MARKETS` that the shared market inputs make, and any `more` formulas by name."""
+    markets = {**MARKETS, **(more or {})}
     first = workings.last.below().cell(1, 1)
-    stand_ins = {name: first.cell(down).address for down, name in enumerate(MARKETS)}
+    stand_ins = {name: first.cell(down).address for down, name in enumerate(markets)}
     stand_ins |= {
         name: f"ROUND({name}, {DECIMALS})"
         for name in ("NetGrowth", "NormalisedIndex", "Volatility")
     }
     rounded = {
         name: re.sub(r"\w+", lambda word: stand_ins.get(word[0], word[0]), formula)
-        for name, formula in MARKETS.items()
+        for name, formula in markets.items()
     }
-    add_rounded(workings, "Markets", MARKETS, rounded)
+    add_rounded(workings, "Markets", markets, rounded)
