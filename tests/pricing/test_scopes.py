@@ -77,7 +77,7 @@ def test_every_term_has_a_value_to_try():
     )
 
 
-@pytest.mark.parametrize(("engine", "terms"), cases())
+@pytest.mark.parametrize(("engine", "terms"), list(cases()))
 def test_an_engine_declines_a_term_or_agrees_with_projection(engine, terms):
     contract = contract_or_none(terms)
     if contract is None or engine.objection(contract, MARKET):
