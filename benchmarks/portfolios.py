@@ -132,7 +132,7 @@ def report(card: Scorecard) -> None:
                 sys.exit(written.warnings[0])
 
         for name, policies in books.items():
-            turns = [(once(valued, policies), once(reported, policies)) for _ in range(3)]
+            turns = [(once(valued, policies), once(reported, policies)) for _ in range(5)]
             one, whole = np.min(turns, axis=0)
             what = (
                 f"A report on {SIZE:,}, {name}, in {duration(whole)}, valuations of {duration(one)}"

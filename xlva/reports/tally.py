@@ -188,7 +188,7 @@ def _fingerprints(batch: Batch) -> Array:
     """A hash of each policy's terms, whatever the batch that it falls in."""
     columns = {**batch.terms, "count": batch.count, "life": batch.life}
     table = pd.concat(
-        [pd.DataFrame(column) for column in columns.values()], axis=1, ignore_index=True
+        [pd.DataFrame(column, copy=False) for column in columns.values()], axis=1, ignore_index=True
     )
     words = dict.fromkeys(table.columns[table.dtypes == "object"], str)
     return pd.util.hash_pandas_object(table.astype(words), index=False).to_numpy("<u8")

@@ -87,9 +87,10 @@ class BookWork:
 
     def _stress(self, scenario: Scenario) -> Variant | str:
         def shock(group: Group) -> Group | None:
+            if not scenario.changes(group.contract, group.life):
+                return None
             contract, life = scenario.shock_policy(group.contract), scenario.shock_life(group.life)
-            is_changed = scenario.changes(group.contract, group.life)
-            return Group(group.rows, contract, life) if is_changed else None
+            return Group(group.rows, contract, life)
 
         try:
             with naming(f"Under {scenario.name!r}"):
