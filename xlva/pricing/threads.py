@@ -7,10 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 # Like `map`, and perhaps on several threads.
 Map = Callable[..., Iterable[Any]]
 
 MOST_THREADS = 8
+# Just under the most that glibc will learn from.
+_KEPT_BYTES = 32_000_000
 
 
 def cores() -> int:
@@ -23,8 +27,15 @@ def threads(most: int = MOST_THREADS) -> Iterator[Map]:
     if sys.platform == "emscripten":
         yield map
         return
+    _keep_freed_memory()
     pool = ThreadPoolExecutor(min(cores(), most))
     try:
         yield pool.map
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands large freed arrays back to the system, and each new one must then be paged in.
+    Once it has seen a larger one freed, it keeps them (M_MMAP_THRESHOLD in mallopt's manual)."""
+    np.empty(_KEPT_BYTES, np.uint8)

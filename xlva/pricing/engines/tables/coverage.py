@@ -33,8 +33,10 @@ FEW_POLICIES = 20
 _MONEYNESS = 5.0
 # From monthly up, no term has more lock-ins than one run allows.
 _SHORTEST_PERIOD = 0.08
-# Policy-steps at a time: enough to hide Python's overhead, few enough for the processor's cache.
-_LEAST_BLOCK_SIZE, _BLOCK_SIZE = 5_000, 120_000
+# Policy-steps at a time: enough that threads seldom wait for Python's lock.
+_LEAST_BLOCK_SIZE, _BLOCK_SIZE = 5_000, 400_000
+# Policies are sorted into at most this many lengths, which pads them by a few per cent.
+_MOST_LENGTHS = 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class Covered:
         wait = (1 - part_of_step_gone(self.group.column("elapsed"), frequency)) / frequency
         is_soon = wait < SOONEST
         return [
-            *_blocks(np.flatnonzero(is_soon), self.steps[is_soon], _BLOCK_SIZE / 2),
+            *_blocks(np.flatnonzero(is_soon), self.steps[is_soon], 10 * _LEAST_BLOCK_SIZE),
             *_blocks(np.flatnonzero(~is_soon), self.steps[~is_soon], _LEAST_BLOCK_SIZE),
         ]
 
@@ -106,7 +108,7 @@ def _blocks(places: Array, steps: Array, least_size: float) -> Iterator[Array]:
     """Policies of one length. Where there are few, shorter ones are padded to join longer ones."""
     if not places.size:
         return
-    spread = max(steps.max() * least_size / steps.sum(), 1)
+    spread = max(steps.max() * max(least_size / steps.sum(), 1 / _MOST_LENGTHS), 1)
     for alike in groups(np.ceil(steps / spread)):
         yield from at_most(_BLOCK_SIZE / steps[alike].max(), places[alike])
 
