@@ -263,3 +263,18 @@ def test_dates_are_not_guessed():
     }.items():
         assert reason in value([rows[0] | {"DOB": births}], f"{today}; dates=dmy").status[0]
     assert "before the valuation" in value(rows, "valuation_date=2031-01-01; dates=dmy").status[0]
+
+
+@pytest.mark.parametrize(("sign", "mark"), [(".", "point"), (",", "comma")])
+def test_an_amount_that_only_other_columns_make_a_decimal_has_a_caution(from_file, sign, mark):
+    text = f"id;age;term;premium;fee\na;65;10;50{sign}000;0{sign}4%\n"
+    doubted = from_file(text)
+    assert f"Caution: premium has '50{sign}000'" in " ".join(doubted.attrs["notes"])
+    other = "," if sign == "." else "."
+    for settled, times in (
+        (from_file(text, f"decimal={mark}"), 1),
+        (from_file(text.replace("000;", "00;")), 1),
+        (from_file(text.replace(f"{sign}000", f"{other}000")), 1000),
+    ):
+        assert "Caution" not in " ".join(settled.attrs["notes"])
+        assert settled.guarantee[0] == pytest.approx(times * doubted.guarantee[0])

@@ -124,6 +124,13 @@ class Columns:
         """Money or counts, where the table's decimal mark settles 82,500 and 82.500."""
         is_text = name in self and self._cells[name].dtype == object
         mark = self._spellings.decimal(name, self._cells) if is_text else None
+        if example := self._spellings.doubtful.get(name):
+            self.note(
+                True,
+                f"Caution: {name} has {short_repr(example)}, which is read as a decimal, since "
+                f"other columns have a decimal {mark}. If it marks thousands, remove it. "
+                f"Otherwise add the option decimal={mark}.",
+            )
 
         def read(cell: Cell) -> float:
             if not could_be_thousands(cell):

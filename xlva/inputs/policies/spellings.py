@@ -15,9 +15,11 @@ from xlva.inputs.policies.pieces import plain_cell
 from xlva.numerics.arrays import Array
 from xlva.tabular.cells import as_number
 from xlva.tabular.files import decimal_mark
+from xlva.tabular.numerals import could_be_thousands
 from xlva.tabular.series import has_unit
 
 _SAMPLE = 500
+_SIGNS = {"point": ".", "comma": ","}
 # A fee or roll-up as a decimal is below this, and so is any likely lapse rate.
 _LARGEST_DECIMAL = 0.5
 
@@ -28,6 +30,8 @@ class Spellings:
     def __init__(self, headings: Headings, options: BookOptions) -> None:
         self.headings, self._decimal = headings, options.decimal
         self._marks: dict[str, str | None] = {}
+        # An amount such as 50.000 that only other columns make a decimal. It is seldom meant so.
+        self.doubtful: dict[str, str | None] = {}
         self._units: dict[str, float] = {}
         self._per_cents: dict[str, float] = {}
         self.order = options.dates
@@ -36,7 +40,11 @@ class Spellings:
         """The user's setting, or else the column's own mark, or else the table's."""
         if not (self._decimal or self._marks.get(name)):
             numeric = (column for each, column in cells.items() if each not in ("id", *DATES))
-            self._marks[name] = _mark([cells[name]]) or _mark(numeric)
+            own = _mark([cells[name]])
+            self._marks[name] = mark = own or _mark(numeric)
+            if mark and not own:
+                signed = (x for x in cells[name] if type(x) is str and _SIGNS[mark] in x)
+                self.doubtful[name] = next(filter(could_be_thousands, signed), None)
         return self._decimal or self._marks[name]
 
     def date_order(self, cells: Mapping[str, Array]) -> str | None:
