@@ -89,7 +89,8 @@ def main() -> int:
     card, times = Scorecard(), []
     for python in filter(None, (sys.executable, options.baseline)):
         print(python)
-        templates = [x for x in options.templates if not (times and x in NOT_IN_THE_BASELINE)]
+        absent = NOT_IN_THE_BASELINE if python == options.baseline else ()
+        templates = [name for name in options.templates if name not in absent]
         with tempfile.TemporaryDirectory() as folder:
             times.append(measure(python, templates, Path(folder)))
     for name, target in TARGETS.items():

@@ -168,10 +168,12 @@ def _why_crashes_help(
     crashes = (x for x in valued if x.equity < 0 and x == Scenario(x.name, equity=x.equity))
     if not (crash := next((x for x in crashes if valued[x].cheaper), None)):
         return []
-    is_benchmark = market.other_pricing() and getattr(market, "pricing", "") == "fair"
-    reasons = [_FAIR_BONDS_CHEAPEN.format(market.model)] * bool(is_benchmark)
-    reasons += [_LOCK_INS_SHRINK] * locks_in
-    costs, why = valued[crash], f": {'; also, '.join(reasons)}" * bool(reasons)
+    costs, reasons = valued[crash], []
+    if market.other_pricing() and getattr(market, "pricing", "") == "fair":
+        reasons.append(_FAIR_BONDS_CHEAPEN.format(market.model))
+    if locks_in:
+        reasons.append(_LOCK_INS_SHRINK)
+    why = f": {'; also, '.join(reasons)}" if reasons else ""
     where = "" if costs.guarantee < today.guarantee else f" of {counted(costs.cheaper, 'row')}"
     return [f"Under {crash.name} the guarantee{where} costs less, not more{why}."]
 
