@@ -278,3 +278,12 @@ def test_an_amount_that_only_other_columns_make_a_decimal_has_a_caution(from_fil
     ):
         assert "Caution" not in " ".join(settled.attrs["notes"])
         assert settled.guarantee[0] == pytest.approx(times * doubted.guarantee[0])
+
+
+def test_such_an_amount_has_its_caution_far_down_a_file(from_file, monkeypatch):
+    monkeypatch.setattr("xlva.inputs.policies.sources.PIECE_ROWS", 2)
+    premiums = ["500"] * 60 + ["50.000", "900", "900", "75.000"]
+    rows = "".join(f"{i};65;10;{premium};0.4%\n" for i, premium in enumerate(premiums))
+    notes = from_file(f"id;age;term;premium;fee\n{rows}").attrs["notes"]
+    (caution,) = (note for note in notes if note.startswith("Caution"))
+    assert "premium has '50.000'" in caution

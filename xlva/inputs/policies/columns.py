@@ -124,7 +124,7 @@ class Columns:
         """Money or counts, where the table's decimal mark settles 82,500 and 82.500."""
         is_text = name in self and self._cells[name].dtype == object
         mark = self._spellings.decimal(name, self._cells) if is_text else None
-        if example := self._spellings.doubtful.get(name):
+        if is_text and (example := self._spellings.doubtful_amount(name, self._cells[name])):
             self.note(
                 True,
                 f"Caution: {name} has {short_repr(example)}, which is read as a decimal, since "

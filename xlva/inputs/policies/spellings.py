@@ -19,7 +19,6 @@ from xlva.tabular.numerals import could_be_thousands
 from xlva.tabular.series import has_unit
 
 _SAMPLE = 500
-_SIGNS = {"point": ".", "comma": ","}
 # A fee or roll-up as a decimal is below this, and so is any likely lapse rate.
 _LARGEST_DECIMAL = 0.5
 
@@ -30,8 +29,8 @@ class Spellings:
     def __init__(self, headings: Headings, options: BookOptions) -> None:
         self.headings, self._decimal = headings, options.decimal
         self._marks: dict[str, str | None] = {}
-        # An amount such as 50.000 that only other columns make a decimal. It is seldom meant so.
-        self.doubtful: dict[str, str | None] = {}
+        # The columns whose mark comes from other columns, each with its first doubtful amount
+        self._borrowing: dict[str, str | None] = {}
         self._units: dict[str, float] = {}
         self._per_cents: dict[str, float] = {}
         self.order = options.dates
@@ -43,9 +42,16 @@ class Spellings:
             own = _mark([cells[name]])
             self._marks[name] = mark = own or _mark(numeric)
             if mark and not own:
-                signed = (x for x in cells[name] if type(x) is str and _SIGNS[mark] in x)
-                self.doubtful[name] = next(filter(could_be_thousands, signed), None)
+                self._borrowing[name] = None
         return self._decimal or self._marks[name]
+
+    def doubtful_amount(self, name: str, cells: Array) -> str | None:
+        """The first, such as 50.000, that only other columns make a decimal. Few are meant so."""
+        if name in self._borrowing and not self._borrowing[name]:
+            sign = "." if self._marks[name] == "point" else ","
+            signed = (x for x in cells if type(x) is str and sign in x)
+            self._borrowing[name] = next(filter(could_be_thousands, signed), None)
+        return self._borrowing.get(name)
 
     def date_order(self, cells: Mapping[str, Array]) -> str | None:
         """None while no date depends on it."""
