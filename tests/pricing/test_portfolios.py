@@ -66,6 +66,29 @@ def test_roll_ups_equal_single_valuations(market, on_anniversaries, monkeypatch)
     )
 
 
+def like_policies_for_45_years():
+    terms = {"gmdb": ROLLUP, "gmab": "none", "rollup": 0.05, "fee": 0.01, "fund_fee": 0.0}
+    return book(700, age=40.0, term=45.0, account=100.0, sex="female", **terms)
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        MMM(0.05, 20, Curve([10, 30], [0.005, 0.035])),
+        BlackScholes(0.2, Curve([30, 50], [0.025, 0.04])),
+    ],
+)
+def test_roll_ups_on_a_curve_whose_forward_rate_overtakes_them(market):
+    """The discounted strike then peaks between two terms of the curve."""
+    assert_as_singly(like_policies_for_45_years(), market, TERMS, 1e-8, 25)
+
+
+def test_a_strike_beyond_the_table_of_puts_is_priced_directly(monkeypatch):
+    too_narrow = lambda times: (0.04 * times, 0.05 * times)  # noqa: E731
+    monkeypatch.setattr("xlva.pricing.engines.tables.engine._bounds", lambda book: too_narrow)
+    assert_as_singly(book(1000), MARKETS["smooth"], TERMS, 1e-8, 25)
+
+
 @pytest.mark.parametrize(
     "terms",
     [TERMS | {"frequency": 12, "compounding": "annual"}, TERMS | {"frequency": "continuous"}],

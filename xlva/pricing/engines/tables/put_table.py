@@ -41,7 +41,7 @@ class PutTable:
     """Piecewise-polynomial interpolation of puts in log-moneyness, one page for each maturity.
 
     Where there are very many maturities, a page covers a bin of them. Each page is checked as it is
-    made, and where one falls short the market is asked directly.
+    made. Where one falls short, and for any strike beyond it, the market is asked directly.
     """
 
     def __init__(
@@ -70,7 +70,8 @@ class PutTable:
         made = (page for pages in mapper(self._pages, starts, ends) for page in pages)
         *limits, pages = zip(*made, strict=True)
         self._starts, self._ends, self._lows, highs = floats(limits)
-        self._direct = np.array([page is None for page in pages])
+        # A page that fell short covers no strike.
+        self._highs = np.where([page is None for page in pages], -np.inf, highs)
         blank = self._fitted(np.zeros((len(orders), 1, 1, _ORDER)))
         filled = [page or blank for page in pages]
         sizes = floats([page[0][0].size for page in filled])
@@ -83,15 +84,18 @@ class PutTable:
 
     def __call__(self, times: Array, moneyness: Array) -> list[Array]:
         """As `exact_puts`, by step and policy. `times` may be one column."""
-        first, last = self._page_of(floats([times.min(axis=1), times.max(axis=1)]))
+        discounted = moneyness + self._log_discount(times)
+        first, last = self._page_of(_extremes(times))
         # Most steps lie on one page for all policies, which spares a search for each.
-        mixed = np.flatnonzero((first < last) | self._direct[first])
-        pages = self._page_of(times[mixed])
+        is_beyond = self._is_beyond(first, _extremes(discounted)).any(axis=0)
+        mixed = np.flatnonzero((first < last) | is_beyond)
+        pages, of_mixed = self._page_of(times[mixed]), discounted[mixed]
+        is_direct = self._is_beyond(pages, of_mixed)
         if mixed.size == len(times):
-            places = self._places(pages, times, moneyness)
+            places = self._places(pages, times, discounted)
         else:
-            places = self._places(last[:, None], times, moneyness)
-            mended = self._places(pages, times[mixed], moneyness[mixed])
+            places = self._places(last[:, None], times, discounted)
+            mended = self._places(pages, times[mixed], of_mixed)
             for place, rows in zip(places, mended, strict=True):
                 place[mixed] = rows
         cell, across, when = places
@@ -101,8 +105,8 @@ class PutTable:
             patches.read(coefficients, cell, x, y)
             for patches, coefficients in zip(self._patches, self._coefficients, strict=True)
         ]
-        if (is_direct := self._direct[pages]).any():
-            rows, policies = np.broadcast_to(is_direct, (mixed.size, cell.shape[1])).nonzero()
+        if is_direct.any():
+            rows, policies = is_direct.nonzero()
             direct = mixed[rows], policies
             at = np.broadcast_to(times, cell.shape)[direct]
             exact = exact_puts(self._market, self._orders, at, moneyness[direct])
@@ -113,10 +117,13 @@ class PutTable:
     def _page_of(self, times: Array) -> Array:
         return np.searchsorted(self._ends[:-1], times - _SAME_TIME)
 
-    def _places(self, page: Array, times: Array, moneyness: Array) -> tuple[Array, Array, Array]:
-        """Each point's cell, and the share of the way across it in moneyness and in time."""
-        across = moneyness + self._log_discount(times)
-        across *= self._scales[page]
+    def _is_beyond(self, page: Array, discounted: Array) -> Array:
+        return (discounted < self._lows[page]) | (discounted >= self._highs[page])
+
+    def _places(self, page: Array, times: Array, discounted: Array) -> tuple[Array, Array, Array]:
+        """Each point's cell, and the share of the way across it in moneyness and in time. It
+        overwrites the `discounted` moneyness."""
+        across = np.multiply(discounted, self._scales[page], out=discounted)
         across += (self._offsets - self._lows * self._scales)[page]
         cell = np.floor(across)
         across -= cell
@@ -134,7 +141,8 @@ class PutTable:
 
     def _pages(self, start: float, end: float, splits: int = 6) -> list[tuple[Any, ...]]:
         """Each page's times and discounted moneyness, then itself. A bin that fails is halved."""
-        times = floats([start, end])
+        # On a curve, the discounted strike may be at its highest or lowest inside the bin.
+        times = np.linspace(start, end, 17)
         reach = self._bounds(times) + self._log_discount(times)
         low, high = reach.min() - 0.01, reach.max() + 0.01
         found = self._at_nodes(start, end, low, high) if start else None
@@ -186,6 +194,10 @@ def exact_puts(
     """The put per unit of spot at log(strike / spot), or its delta, for each of `orders`."""
     spot, strike = np.ones_like(moneyness), np.exp(moneyness)
     return [market.option(PUT, order, spot, strike, times) for order in orders]
+
+
+def _extremes(by_step: Array) -> Array:
+    return floats([by_step.min(axis=1), by_step.max(axis=1)])
 
 
 @lru_cache(maxsize=16)
