@@ -37,8 +37,6 @@ class Patches:
         )
         # Legendre terms are dropped rather than powers, since they leave a far smaller error.
         y, x = np.array([term for row in self._terms() for term in row]).T
-        # Products for one slice at a time are too small for BLAS to start threads of its own,
-        # which would go on spinning while the table is read.
         kept = (sliced[y] @ in_x[x, None]).reshape(y.size, sliced.shape[1], -1).swapaxes(0, 1)
         powers = _legendre_powers(self.degree)
         coefficients = (powers[np.ix_(y, y)] * powers[np.ix_(x, x)] @ kept).swapaxes(0, 1)

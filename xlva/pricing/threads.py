@@ -5,6 +5,8 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ Map = Callable[..., Iterable[Any]]
 MOST_THREADS = 8
 # Just under the most that glibc will learn from.
 _KEPT_BYTES = 32_000_000
+_LIMITING_BLAS = Lock()
 
 
 def cores() -> int:
@@ -29,10 +32,35 @@ def threads(most: int = MOST_THREADS) -> Iterator[Map]:
         return
     _keep_freed_memory()
     pool = ThreadPoolExecutor(min(cores(), most))
+    with _blas_on_one_thread():
+        try:
+            yield pool.map
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _blas_on_one_thread() -> Iterator[None]:
+    """The threads that BLAS starts for a matrix product would fight ours for the cores.
+
+    The limit holds for the whole process. Of calls that overlap, only the first sets it, since a
+    later one would take it for the user's own, and put it back.
+    """
+    if not _LIMITING_BLAS.acquire(blocking=False):
+        yield
+        return
     try:
-        yield pool.map
+        with _blas_libraries().limit(limits=1):
+            yield
     finally:
-        pool.shutdown(cancel_futures=True)
+        _LIMITING_BLAS.release()
+
+
+@cache
+def _blas_libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 def _keep_freed_memory() -> None:
