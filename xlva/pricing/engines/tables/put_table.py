@@ -62,8 +62,7 @@ class PutTable:
         if isinstance(times, np.ndarray):
             starts = ends = times[np.diff(times, append=np.inf) > _SAME_TIME]
         else:
-            edges = np.union1d(_BIN_EDGES, market.kinks())
-            ends = np.append(edges[(edges > 0) & (edges < times - _SAME_TIME)], times)
+            ends = _ends_of_bins(market, times)
             starts = np.append(0, ends[:-1])
         in_a_bin = _LIGHT_IN_A_BIN if is_light else _IN_A_BIN
         self._patches = [(in_a_bin if self._binned else _AT_ONE_TIME)[x] for x in orders]
@@ -99,15 +98,16 @@ class PutTable:
             for place, rows in zip(places, mended, strict=True):
                 place[mixed] = rows
         cell, across, when = places
-        cell = cell.clip(0, self._coefficients[0][0].size - 1, out=cell).astype(np.intp)
+        rows, policies = np.nonzero(is_direct)
+        direct = mixed[rows], policies
+        cell[direct] = 0
+        cell = cell.astype(np.intp)
         x, y = precisions(across), precisions(when)
         prices = [
             patches.read(coefficients, cell, x, y)
             for patches, coefficients in zip(self._patches, self._coefficients, strict=True)
         ]
-        if is_direct.any():
-            rows, policies = is_direct.nonzero()
-            direct = mixed[rows], policies
+        if rows.size:
             at = np.broadcast_to(times, cell.shape)[direct]
             exact = exact_puts(self._market, self._orders, at, moneyness[direct])
             for price, values in zip(prices, exact, strict=True):
@@ -194,6 +194,22 @@ def exact_puts(
     """The put per unit of spot at log(strike / spot), or its delta, for each of `orders`."""
     spot, strike = np.ones_like(moneyness), np.exp(moneyness)
     return [market.option(PUT, order, spot, strike, times) for order in orders]
+
+
+def _ends_of_bins(market: Market, last: float) -> Array:
+    """Pages hold puts by their discounted strike. So where rates do nothing but discount, as in
+    most models, a kink in their curve need not end a bin."""
+
+    def ends(of: Market) -> Array:
+        edges = np.union1d(_BIN_EDGES, of.kinks())
+        return np.append(edges[(edges > 0) & (edges < last - _SAME_TIME)], last)
+
+    times, no_interest = ends(market), market.but(rate=0.0)
+    puts, undiscounted = (
+        exact_puts(x, [VALUE], times, -np.log(x.discount_factor(times)))[0]
+        for x in (market, no_interest)
+    )
+    return ends(no_interest) if np.allclose(puts, undiscounted, 1e-12, 0) else times
 
 
 def _extremes(by_step: Array) -> Array:
