@@ -47,11 +47,11 @@ def over_time(values: ArrayLike) -> Array:
 
 def pick(rows: Array, positions: Array) -> Array:
     """`rows[..., positions]`, row by row, where the leading axes of the two broadcast."""
-    if rows.ndim == 1:
-        return rows.take(positions)
-    width = rows.shape[-1]
-    starts = np.arange(0, rows.size, width).reshape(*rows.shape[:-1], 1)
-    return rows.ravel().take(starts + positions)
+    if rows.ndim > 1:
+        starts = np.arange(0, rows.size, rows.shape[-1]).reshape(*rows.shape[:-1], 1)
+        positions = starts + positions
+    # The result keeps the layout of `positions`, since arithmetic across two layouts is slow.
+    return rows.take(positions.T).T if np.isfortran(positions) else rows.take(positions)
 
 
 def join(*parts: ArrayLike) -> Array:

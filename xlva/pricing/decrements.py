@@ -1,6 +1,6 @@
 """When policies leave, by death or lapse, and in what numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,6 +61,13 @@ class StepRates:
         in_force = join(1, (self.surviving - lapsing).cumprod(axis=-1))
         deaths, lapses = in_force[..., :-1] * self.dying, in_force[..., :-1] * lapsing
         return Exits(self.edges, in_force, self.policy_year, self.edges[..., 1:], deaths, lapses)
+
+    def with_mortality_of(self, contract: Contract, life: Life) -> "StepRates":
+        dying, surviving = _dying_and_surviving(contract, life, self.edges)
+        return replace(self, dying=dying, surviving=surviving)
+
+    def with_lapses_of(self, contract: Contract) -> "StepRates":
+        return replace(self, lapsing=_lapsing(contract, self.edges, self.policy_year))
 
 
 def exits(
@@ -159,15 +166,23 @@ def _ratio(later: Array, earlier: Array) -> Array:
 def step_rates(contract: Contract, life: Life, edges: Array | None = None) -> StepRates:
     """`edges` are those of the contract's steps, where the caller has them already."""
     edges = _step_edges(contract, life) if edges is None else edges
-    policy_year, length = _policy_year(contract, edges), edges[..., 1:] - edges[..., :-1]
+    policy_year = _policy_year(contract, edges)
+    dying, surviving = _dying_and_surviving(contract, life, edges)
+    return StepRates(edges, policy_year, dying, surviving, _lapsing(contract, edges, policy_year))
+
+
+def _dying_and_surviving(contract: Contract, life: Life, edges: Array) -> tuple[Array, Array]:
     alive = survivors(contract, life, edges)
     surviving = _ratio(alive[..., 1:], alive[..., :-1])
-    lapsing = 1 - (1 - contract.lapse_rate(policy_year)) ** length
-    dying = 1 - surviving
-    if contract.as_published:  # Marquardt 5.21 takes the q of the year after.
-        left, year_after = alive[..., 1:], survivors(contract, life, edges[..., 1:] + length)
-        dying = (1 - _ratio(year_after, left)) * (left > 0)
-    return StepRates(edges, policy_year, dying, surviving, lapsing)
+    if not contract.as_published:
+        return 1 - surviving, surviving
+    # Marquardt 5.21 takes the q of the year after.
+    left, year_after = alive[..., 1:], survivors(contract, life, edges[..., 1:] + np.diff(edges))
+    return (1 - _ratio(year_after, left)) * (left > 0), surviving
+
+
+def _lapsing(contract: Contract, edges: Array, policy_year: Array) -> Array:
+    return 1 - (1 - contract.lapse_rate(policy_year)) ** (edges[..., 1:] - edges[..., :-1])
 
 
 def _continuous(contract: Contract, life: Life, kinks: tuple[float, ...], nodes: int) -> Exits:

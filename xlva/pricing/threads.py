@@ -4,15 +4,17 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import cache
+from contextlib import contextmanager, nullcontext
+from functools import cache, cached_property
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 # Like `map`, and perhaps on several threads.
 Map = Callable[..., Iterable[Any]]
+
+_Value = TypeVar("_Value")
 
 MOST_THREADS = 8
 # Just under the most that glibc will learn from.
@@ -22,6 +24,14 @@ _LIMITING_BLAS = Lock()
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def unlocked_property(compute: Callable[[Any], _Value]) -> "cached_property[_Value]":
+    """A `cached_property` for objects that one thread has to itself. Before Python 3.12, all
+    instances share one lock, so threads would take turns."""
+    cached = cached_property(compute)
+    vars(cached)["lock"] = nullcontext()
+    return cached
 
 
 @contextmanager

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,12 +10,13 @@ from xlva.contracts.dates import is_multiple, step_edges
 from xlva.errors import InputError
 from xlva.lives import Life
 from xlva.markets.black import DELTA, VALUE
-from xlva.numerics.arrays import Array, Lists
-from xlva.numerics.grouping import labels
-from xlva.pricing.decrements import step_rates, survivors
+from xlva.numerics.arrays import Array
+from xlva.pricing.decrements import survivors
 from xlva.pricing.engines.book_values import Group
 from xlva.pricing.engines.tables.lock_in_table import LockIn, LockInTable, Payments
+from xlva.pricing.engines.tables.payouts import Leavers, Payouts
 from xlva.pricing.engines.tables.put_table import Puts
+from xlva.pricing.threads import unlocked_property
 
 
 @dataclass(frozen=True)
@@ -26,30 +25,6 @@ class Tables:
 
     puts: Puts
     lock_ins: Mapping[LockIn, LockInTable]
-
-
-@dataclass(frozen=True)
-class Payouts:
-    """The value today of the accounts that are paid out, per unit of today's account.
-
-    Matrices are None where there are no lapses, or no charges on them. `in_force` is the share of
-    policies that are left at each edge of a step.
-    """
-
-    in_force: Array
-    on_death: Array
-    on_lapse: Array | None
-    charges: Array | None
-    at_maturity: Array
-
-    @cached_property
-    def total(self) -> Array:
-        """With the charges, which the insurer keeps."""
-        return self.on_death.sum(axis=0) + _sum(self.on_lapse) + self.at_maturity
-
-    @cached_property
-    def total_charges(self) -> Array | float:
-        return _sum(self.charges)
 
 
 # For each rider, the shortfall at each time per unit of the account's worth, and perhaps its delta
@@ -66,7 +41,7 @@ class Block:
 
     group: Group
 
-    @cached_property
+    @unlocked_property
     def edges(self) -> Array:
         """Today and the end of each step: one column if all policies share them."""
         elapsed, term = self.group.column("elapsed"), self.group.column("term")
@@ -108,10 +83,7 @@ class Block:
         return float(shares.max())
 
     def payouts(self, contract: Contract, life: Life) -> Payouts:
-        in_force, deaths, *lapsing = self._exits(contract, life)
-        on_lapse, charges = (x if x is None else x * self._worth for x in lapsing)
-        at_maturity = in_force[-1] * self._worth[-1]
-        return Payouts(in_force, deaths * self._worth, on_lapse, charges, at_maturity)
+        return self._leavers.payouts(contract, life, self._worth)
 
     def prices(self, contract: Contract, tables: Tables) -> Prices:
         prices: Prices = {}
@@ -148,19 +120,23 @@ class Block:
         fees *= account * self._insurers_share
         return [guarantee, fees, None if payouts.charges is None else payouts.charges * account]
 
-    @cached_property
+    @unlocked_property
+    def _leavers(self) -> Leavers:
+        return Leavers(self.group, self.edges)
+
+    @unlocked_property
     def _deductions(self) -> Array:
         return np.broadcast_to(self.group.contract.deductions, self.group.rows.shape)
 
-    @cached_property
+    @unlocked_property
     def _insurers_share(self) -> Array:
         return self.group.contract.fee / np.maximum(self._deductions, 1e-300)
 
-    @cached_property
+    @unlocked_property
     def _log_worth(self) -> Array:
         return -self._deductions * self.times
 
-    @cached_property
+    @unlocked_property
     def _worth(self) -> Array:
         """The value today of a unit of today's account that is paid at each time."""
         return np.exp(self._log_worth)
@@ -186,20 +162,6 @@ class Block:
             np.copyto(price[early], put, where=is_put[early])
         return prices
 
-    def _exits(self, contract: Contract, life: Life) -> list[Any]:
-        """Those in force and deaths; then lapses and the share of the account that they are
-        charged, or None where there are none."""
-        group = self.group
-        if self.edges.shape[1] > 1:
-            return _exits(contract, life, self.edges)
-        # Policies that share their dates are likely to share their ages too.
-        lists = (x for x in (contract.lapse, contract.surrender_charges) if isinstance(x, Lists))
-        by_year = (column for x in lists for column in x.values.T)
-        examples, kinds = labels(group.column("age"), group.column("elapsed"), *by_year)
-        alike = contract.with_arrays(lambda array: _shared(array[examples]))
-        exits = _exits(alike, life, self.edges)
-        return [x if x is None else x.take(kinds, axis=-1, mode="clip") for x in exits]
-
     def _moneyness(self, contract: Contract, base: Base) -> Array:
         """The log of the base at each time, lock-ins aside, over today's account. It is one row
         if the base does not grow."""
@@ -219,28 +181,6 @@ class Block:
         return Payments(waits, self._deductions, times, self._moneyness(contract, base))
 
 
-def _exits(contract: Contract, life: Life, edges: Array) -> list[Any]:
-    if not Lists.values_of(contract.lapse).any():
-        alive = survivors(contract, life, edges.T).T
-        return [alive, alive[:-1] - alive[1:], None, None]
-    rates = step_rates(contract, life, edges.T)
-    exits = rates.exits(np.minimum(rates.lapsing, rates.surviving))
-    has_charges = Lists.values_of(contract.surrender_charges).any()
-    charged = (
-        (exits.lapses * contract.surrender_charge(rates.policy_year)).T if has_charges else None
-    )
-    return [exits.in_force.T, exits.deaths.T, exits.lapses.T, charged]
-
-
 def _tabulated_as(base: Base) -> LockIn:
     """The greater-of is a ratchet whose base today is the roll-up at the time of payment."""
     return Reset(base.period) if base.resets else Ratchet(base.period)
-
-
-def _sum(by_step: Array | None) -> Array | float:
-    return 0.0 if by_step is None else by_step.sum(axis=0)
-
-
-def _shared(values: Array) -> Array:
-    """One number if all are the same, so that it is worked with once."""
-    return values[0] if (values == values[0]).all() else values

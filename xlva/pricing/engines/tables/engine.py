@@ -17,9 +17,10 @@ from xlva.numerics.arrays import Array, Lists, floats, over_time
 from xlva.pricing.decrements import survivors
 from xlva.pricing.engines.analytic.engine import Analytic
 from xlva.pricing.engines.book_values import BookValues, Group, Variant, put_columns
-from xlva.pricing.engines.tables.blocks import Block, Payouts, Prices, Tables
+from xlva.pricing.engines.tables.blocks import Block, Prices, Tables
 from xlva.pricing.engines.tables.coverage import Covered, is_covered, lock_in_periods, sorted_out
 from xlva.pricing.engines.tables.lock_in_table import LockIn, LockInTable, Payments
+from xlva.pricing.engines.tables.payouts import Payouts
 from xlva.pricing.engines.tables.put_table import Bounds, Puts, PutTable, exact_puts
 from xlva.pricing.threads import Map
 
