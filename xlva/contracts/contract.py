@@ -23,8 +23,8 @@ from xlva.numerics.arrays import (
     floats,
     join,
     over_time,
-    pick,
     plain,
+    taken,
 )
 
 # A second life's mortality belongs to another package, so a term may be of any type.
@@ -322,5 +322,7 @@ def _checked(name: str, value: Any) -> Any:
 
 
 def _in_policy_year(rates: Array, policy_year: Array) -> Array:
-    """The last of `rates` continues."""
-    return pick(floats(rates), np.minimum(policy_year, rates.shape[-1] - 1))
+    """`rates` are one list, or a list for each contract of a grid. The last rate continues."""
+    years = rates.shape[-1]
+    starts = np.arange(0, rates.size, years).reshape(*rates.shape[:-1], 1)
+    return taken(floats(rates), starts + np.minimum(policy_year, years - 1))

@@ -11,7 +11,7 @@ from xlva.cautions import caution
 from xlva.errors import AGE, InputError, Limits, check_choice
 from xlva.lives.improvement import Improvement
 from xlva.lives.life import SCALE, Life, check_alive
-from xlva.numerics.arrays import Array, floats, pick, unwrap_numbers
+from xlva.numerics.arrays import Array, floats, taken, unwrap_numbers
 
 PROBABILITY = Limits(0, 1)
 # Ages this near a birthday count as on it, whatever the rounding of their sum.
@@ -138,32 +138,34 @@ class Table(Life):
                 f"{self.last_age}. Lower the age or extend the table."
             )
         since_birthday = np.maximum(age - birthday, 0)
-        q, alive, known_years = self._cohorts(birthday, age - elapsed)
+        q, alive, known_years, starts = self._cohorts(birthday, age - elapsed)
         position = since_birthday + times
         if (uncovered := position > known_years).any():
             raise self._not_covered(birthday + known_years, birthday + position, uncovered)
         years = np.minimum(position.astype(np.intp), q.shape[-1] - 1)
-        within = FRACTIONAL[self.fractional]
-        survivors = pick(alive, years) * within(pick(q, years), position - years)
+        within, cells = FRACTIONAL[self.fractional], starts + years
+        survivors = taken(alive, cells) * within(taken(q, cells), position - years)
         if not since_birthday.any():
             return survivors
-        today = within(q[..., :1], since_birthday)
+        today = within(q.take(starts), since_birthday)
         check_alive(age, today > 0, "Lower the age.")
         return survivors / today
 
     def _cohorts(self, birthday: Array, issue_age: Array) -> tuple[Array, ...]:
-        """`_cohort` for each life, worked out once for all that share it."""
+        """The q and survival of each `_cohort` (rows) that these lives belong to. Then for each
+        life, how many years the table covers, and the cell at which its row starts."""
         selected = np.rint(issue_age).astype(np.intp) if self.select else birthday
         if selected.shape == (1,):
-            return self._cohort(int(birthday[0]), int(selected[0]))
+            return *self._cohort(int(birthday[0]), int(selected[0])), np.zeros(1, np.intp)
         pairs, which = np.unique(birthday * 1000 + selected, return_inverse=True)
         cohorts = (self._cohort(*divmod(int(pair), 1000)) for pair in pairs)
-        which = which.reshape(selected.shape[:-1])
-        return tuple(np.array(part)[which] for part in zip(*cohorts, strict=True))
+        q, alive, known_years = map(np.array, zip(*cohorts, strict=True))
+        which = which.reshape(selected.shape)
+        return q, alive, known_years.take(which), which * q.shape[-1]
 
     @cached_property
     def _cohort(self) -> Callable[[int, int], tuple[Array, Array, Array]]:
-        return lru_cache(maxsize=256)(self._work_out_cohort)
+        return lru_cache(maxsize=2048)(self._work_out_cohort)
 
     def _work_out_cohort(self, birthday: int, selected: int) -> tuple[Array, Array, Array]:
         """q and survival by whole years from the birthday, and how many years the table covers."""

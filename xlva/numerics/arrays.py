@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[Any]
 Values = float | Array
 
+_MANY_ROWS = 500
+
 
 def floats(values: ArrayLike) -> Array:
     return np.asarray(values, dtype=float)
@@ -45,13 +47,20 @@ def over_time(values: ArrayLike) -> Array:
     return np.asarray(values, float)[..., None]
 
 
-def pick(rows: Array, positions: Array) -> Array:
-    """`rows[..., positions]`, row by row, where the leading axes of the two broadcast."""
-    if rows.ndim > 1:
-        starts = np.arange(0, rows.size, rows.shape[-1]).reshape(*rows.shape[:-1], 1)
-        positions = starts + positions
-    # The result keeps the layout of `positions`, since arithmetic across two layouts is slow.
-    return rows.take(positions.T).T if np.isfortran(positions) else rows.take(positions)
+def taken(values: Array, cells: Array) -> Array:
+    """`values.take(cells)`, laid out as `cells` is, since arithmetic across layouts is slow."""
+    return values.take(cells.T).T if np.isfortran(cells) else values.take(cells)
+
+
+def running_product(factors: Array) -> Array:
+    """1, and then the product of the `factors` so far, along their last axis."""
+    if factors.ndim != 2 or not np.isfortran(factors) or len(factors) < _MANY_ROWS:
+        return join(1, factors.cumprod(axis=-1))
+    # NumPy's cumprod would stride through memory, which takes several times as long.
+    products = np.ones((factors.shape[1] + 1, len(factors)))
+    for before, factor, after in zip(products, factors.T, products[1:], strict=False):
+        np.multiply(before, factor, out=after)
+    return products.T
 
 
 def join(*parts: ArrayLike) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from xlva.contracts import CONTINUOUS, DATE_TOLERANCE, LIFE, Contract
 from xlva.contracts.dates import step_edges
 from xlva.lives import Life
-from xlva.numerics.arrays import Array, Values, anywhere, floats, join, over_time
+from xlva.numerics.arrays import Array, Values, anywhere, floats, join, over_time, running_product
 from xlva.numerics.quadrature import gauss, stieltjes_weights
 
 NODES_PER_STEP = 14
@@ -58,7 +58,7 @@ class StepRates:
     lapsing: Array
 
     def exits(self, lapsing: Array) -> Exits:
-        in_force = join(1, (self.surviving - lapsing).cumprod(axis=-1))
+        in_force = running_product(self.surviving - lapsing)
         deaths, lapses = in_force[..., :-1] * self.dying, in_force[..., :-1] * lapsing
         return Exits(self.edges, in_force, self.policy_year, self.edges[..., 1:], deaths, lapses)
 
