@@ -143,6 +143,14 @@ def test_long_ratchets_that_end_between_anniversaries(market, monkeypatch):
     assert_as_singly(policies.assign(rollup=0.0, fund_fee=0.0), MARKETS[market], TERMS, 2e-4, 6)
 
 
+def test_ratchets_that_end_between_anniversaries_after_the_last_kink(monkeypatch):
+    """The table interpolates periods 15, 16 and 17, but never from those before the kink."""
+    monkeypatch.delattr("xlva.pricing.books._figures")
+    terms = {"gmdb": "none", "gmab": RATCHET, "rollup": 0.0, "fee": 0.01, "fund_fee": 0.0}
+    policies = book(100, term=np.resize([10.4, 15.6, 16.3, 17.7, 21.0], 100), **terms)
+    assert_as_singly(policies, MMM(0.05, 20, Curve([1, 11], [0.03, 0.031])), TERMS, 2e-4, 10)
+
+
 @pytest.mark.parametrize("market", [MMM(0.05, 20, KINKED), BlackScholes(0.2, KINKED)])
 def test_death_ratchets_that_end_between_anniversaries_on_a_kinked_curve(market, monkeypatch):
     """Prices between dates are rough on such a curve, but few deaths are paid at them."""

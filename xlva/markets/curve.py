@@ -64,6 +64,18 @@ def linear(curve: float | Curve, term: Array) -> Array:
     return floats(curve)
 
 
+def forward_jumps(curve: float | Curve) -> Array:
+    """How far the forward rate jumps at each term of a curve of zero rates.
+
+    >>> forward_jumps(Curve([1, 3], [0.01, 0.02]))
+    array([ 0.005, -0.015])
+    """
+    if not isinstance(curve, Curve):
+        return floats([])
+    slopes = np.diff(curve.values) / np.diff(curve.terms)
+    return curve.terms * np.diff(slopes, prepend=0, append=0)
+
+
 def pieces(curve: float | Curve, term: Array) -> tuple[Array, Array, Array]:
     """Start, end and value (last axis) of each flat piece up to `term`, as volatilities are read.
 

@@ -17,6 +17,7 @@ from xlva.contracts import Ratchet, Reset
 from xlva.errors import InputError
 from xlva.markets import Market
 from xlva.markets.black import VALUE
+from xlva.markets.curve import forward_jumps, knots
 from xlva.numerics.arrays import Array, floats
 from xlva.numerics.cubic import lagrange_stencils, lagrange_weights, stretched
 from xlva.numerics.grouping import at_most
@@ -34,10 +35,12 @@ _FEW_WAITS = floats([0.002, 0.3, 0.65, 1])
 _PHASES = floats([0, 0.4, 0.72, 1])
 _FEW_PHASES = floats([0, 0.6, 1])
 _MOST_WAITS = 80
-# Where the market has no kinks, the periods in which prices between dates are first worked out,
+# After the market's last kink, the periods in which prices between dates are first worked out,
 # and others in which they are tried. They are dear, and change slowly from period to period.
 _FEW_PERIODS = np.unique(np.append(np.arange(5), 5 * 1.3 ** np.arange(30)).astype(np.intp))
 _TRIED_PERIODS = np.union1d(np.arange(3), (_FEW_PERIODS[6:] + _FEW_PERIODS[5:-1] + 1) // 2)
+# A jump in the forward rate this small is no kink. A rate stress leaves one at every later year.
+_SLIGHT_JUMP = 1e-6
 # The quantiles of the waits at which a table is tried, and the error allowed there.
 _TRIED = floats([0.002, 0.03, 0.15, 0.3, 0.47, 0.55, 0.72, 0.9])
 _TOLERANCE = 1.5e-4
@@ -97,7 +100,7 @@ class LockInTable:
         phase_nodes = _PHASES if guarantee.period <= 1 else _halved(_PHASES)
         # Kinks in the market's curves are kinks in time, so the table is tried, and refined.
         wait_nodes, error, self._by_volatility = _WAITS, math.inf, None
-        self._skips_periods = not market.kinks()
+        self._first_skipped = _first_smooth_period(market, guarantee.period, self._periods)
         while True:
             self._axes = (
                 _Axis.of(waits, wait_nodes),
@@ -108,7 +111,7 @@ class LockInTable:
             before, error = error, self._worst_error(waits, fees, share_between)
             if error < _TOLERANCE:
                 break
-            self._skips_periods = False
+            self._first_skipped = self._periods
             wait_nodes, phase_nodes = _halved(wait_nodes), _halved(phase_nodes)
             hopeless = error > 0.7 * before or wait_nodes.size > _MOST_WAITS
             if hopeless or wait_nodes.size * count > waits.size:
@@ -193,8 +196,9 @@ class LockInTable:
 
     def _worked_out(self, periods: Array, phases: Array) -> Array:
         """By period and phase, whether a run gives the price. The last phase is always given."""
-        wanted = np.full((self._periods, phases.size), not self._skips_periods)
-        wanted[periods.clip(max=self._periods - 1)] = wanted[:, -1] = True
+        wanted = np.zeros((self._periods, phases.size), bool)
+        wanted[: self._first_skipped] = wanted[:, -1] = True
+        wanted[periods.clip(max=self._periods - 1)] = True
         return wanted
 
     def _since_first(self, payments: Payments) -> tuple[Array, Array]:
@@ -242,6 +246,17 @@ class LockInTable:
         times = np.add.outer(dates, period * phases**2)[wanted]
         problem = Problem(self._rules, np.exp(moneyness), deductions[0], dates, times, -1)
         return times, shortfalls_by_deductions(market, problem, deductions).swapaxes(1, 2)
+
+
+def _first_smooth_period(market: Market, period: float, count: int) -> int:
+    """The first of `count` periods that may be interpolated. It follows four that are past the
+    last kink, so that no cubic reaches back across it."""
+    of_rates = floats(knots(market.rate))[
+        np.abs(forward_jumps(market.rate)) * period > _SLIGHT_JUMP
+    ]
+    kinks = np.append(of_rates, market.but(rate=0.0).kinks()) / period
+    felt = kinks[kinks < count + 1]
+    return math.ceil(felt.max()) + 4 if felt.size else 0
 
 
 def _with_skipped_periods(found: Array, wanted: Array) -> Array:

@@ -11,7 +11,7 @@ problems that differ in nothing else are carried forward together.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -105,7 +105,7 @@ class _Strip:
         variance = law.variance(crossed.time, time)
         if variance < crossed.resolves:
             mesh = self._mesh(crossed.time, variance)
-            density = density @ crossed.mesh.interpolation(mesh.nodes).T
+            density = density @ _dense_if_small(crossed.mesh.interpolation(mesh.nodes)).T
             below = self._weights_below_levels(mesh, crossed.time)
         everyone = law.density(law.variance(0, crossed.time), 1.0, mesh.nodes)
         # Below a level, the paths that had crossed it; above it, all paths.
@@ -113,9 +113,9 @@ class _Strip:
         mass *= below
         mass += everyone * mesh.weights
         onward = self._mesh(time, variance)
-        kernel = law.kernel(variance, mesh.nodes, onward.nodes, self._problem.reach)
-        if mesh.nodes.size <= _MOST_DENSE_NODES:
-            kernel = kernel.toarray()
+        kernel = _dense_if_small(
+            law.kernel(variance, mesh.nodes, onward.nodes, self._problem.reach)
+        )
         absorbed = crossed.absorbed + mass @ law.absorbed(variance, mesh.nodes)
         below = self._weights_below_levels(onward, time)
         return _Crossed(time, onward, variance, mass @ kernel, absorbed, below)
@@ -152,6 +152,10 @@ class _Strip:
     def _account_per_unit(self, times: Array) -> Array:
         """The account over the discounted index, by rate of deductions and time."""
         return np.exp(-self._deductions[:, None] * times) / self._market.discount_factor(times)
+
+
+def _dense_if_small(sparse: Any) -> Any:
+    return sparse.toarray() if max(sparse.shape) <= _MOST_DENSE_NODES else sparse
 
 
 def _roots_of_time(fineness: int) -> Array:
