@@ -56,6 +56,13 @@ def ending_on_birthdays(policies: pd.DataFrame) -> pd.DataFrame:
     return policies.assign(term=np.ceil(policies.term) - policies.age % 1)
 
 
+def lifetime_withdrawals(size: int) -> pd.DataFrame:
+    """GLWBs, which are projected."""
+    policies = book(size).drop(columns=["gmdb", "rollup"])
+    terms = {"glwb": "ratchet", "withdrawal_rate": 0.05, "term": "life", "lapse": 0.03}
+    return policies.assign(age=policies.age + 15, **terms)
+
+
 def valued(policies: pd.DataFrame) -> pd.DataFrame:
     return xlva.value_portfolio(policies, MARKET, LAW)
 
@@ -123,6 +130,7 @@ def report(card: Scorecard) -> None:
         "roll-ups that lapse": book(SIZE).assign(lapse=0.03),
         "a third of them ratchets": mixed,
         "such ratchets that end between anniversaries": ending_on_birthdays(mixed),
+        "GLWBs": lifetime_withdrawals(2000),
     }
     with tempfile.TemporaryDirectory() as folder:
 
@@ -131,13 +139,18 @@ def report(card: Scorecard) -> None:
             if written.warnings:  # What is left out takes no time.
                 sys.exit(written.warnings[0])
 
+        def best_times(policies: pd.DataFrame) -> np.ndarray:
+            return np.min([(once(valued, policies), once(reported, policies)) for _ in range(5)], 0)
+
         for name, policies in books.items():
-            turns = [(once(valued, policies), once(reported, policies)) for _ in range(5)]
-            one, whole = np.min(turns, axis=0)
-            what = (
-                f"A report on {SIZE:,}, {name}, in {duration(whole)}, valuations of {duration(one)}"
-            )
-            card.at_most(what, whole / one, 5)
+            one, whole = best_times(policies)
+            what = f"A report on {len(policies):,}, {name}, in {duration(whole)}"
+            card.at_most(f"{what}, valuations of {duration(one)}", whole / one, 5)
+        # With one anniversary, as in a far larger book, making scenarios takes next to no time.
+        one, whole = best_times(books["GLWBs"].assign(elapsed=2.0))
+        print(
+            f"     Those GLWBs with one anniversary, valuations of {duration(one)}: {whole / one:.2g}"
+        )
         workbook = once(lambda policies: reported(policies, "report.xlsx"), books["roll-ups"])
     print(f"     The roll-ups' report as a workbook, which lists every row: {duration(workbook)}")
 

@@ -180,6 +180,28 @@ def test_a_books_figures_do_not_depend_on_threads_batches_or_order(monkeypatch):
     assert value(policies).equals(usual)
 
 
+@pytest.mark.parametrize("life", [LIFE, xlva.mortality(2581)], ids=["law", "table"])
+def test_stresses_on_todays_market_share_its_run_and_equal_runs_of_their_own(life, monkeypatch):
+    policies = mixed_book(24).assign(term=np.inf, gmab="none", glwb="ratchet")
+    policies.loc[5, "age"] = np.nan
+    options = "withdrawal_rate=5%; behaviour=dynamic; surrender_charges=5% 4%; paths=512"
+    scenarios = ["mortality=-20%", "lapse=50%", "catastrophe=1%", "equity=-30%; mass_lapse=40%"]
+
+    def value():
+        return xlva.value_portfolio(policies, MARKETS["jumps"], life, options, scenarios=scenarios)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            "xlva.pricing.books.BookValues.variants", property(lambda _: (), lambda *_: 0)
+        )
+        alone = value()
+    runs, value_book = [], xlva.risk.books.value_book
+    monkeypatch.setattr("xlva.risk.books.value_book", lambda *x: runs.append(x) or value_book(*x))
+    assert value().equals(alone)
+    assert len(runs) == 1
+    assert (alone.status == "ok").sum() == 23
+
+
 def test_a_projected_book_agrees_with_the_exact_one():
     policies, market = mixed_book(12).replace({"greater": "rollup"}), MARKETS["fair"]
     exact, projected = (
