@@ -148,9 +148,7 @@ def report(card: Scorecard) -> None:
             card.at_most(f"{what}, valuations of {duration(one)}", whole / one, 5)
         # With one anniversary, as in a far larger book, making scenarios takes next to no time.
         one, whole = best_times(books["GLWBs"].assign(elapsed=2.0))
-        print(
-            f"     Those GLWBs with one anniversary, valuations of {duration(one)}: {whole / one:.2g}"
-        )
+        print(f"     The GLWBs' report with one anniversary, valuations: {whole / one:.2g}")
         workbook = once(lambda policies: reported(policies, "report.xlsx"), books["roll-ups"])
     print(f"     The roll-ups' report as a workbook, which lists every row: {duration(workbook)}")
 

@@ -26,7 +26,7 @@ def pytest_xdist_make_scheduler(config, log):
     """Idle workers take tests from busy ones. As an option, it would stop a run without xdist."""
     from xdist.scheduler import WorkStealingScheduling
 
-    return WorkStealingScheduling(config, log)
+    return WorkStealingScheduling(config, log) if config.getvalue("dist") == "load" else None
 
 
 @pytest.fixture(scope="session", autouse=True)
