@@ -83,6 +83,20 @@ def test_roll_ups_on_a_curve_whose_forward_rate_overtakes_them(market):
     assert_as_singly(like_policies_for_45_years(), market, TERMS, 1e-8, 25)
 
 
+@pytest.mark.parametrize("base", [ROLLUP, RATCHET])
+def test_a_users_own_market_needs_no_way_to_change_its_rate(base, monkeypatch):
+    class Own(BlackScholes):
+        def __init__(self):
+            super().__init__(0.2, CURVE)
+
+    monkeypatch.setattr("xlva.pricing.engines.tables.engine.FEW_STEPS", 0)
+    policies = book(300, gmdb=base, gmab="none", rollup=0.0, term=np.linspace(2, 5, 300))
+    own, usual = (
+        xlva.value_portfolio(policies, x, LIVES) for x in (Own(), BlackScholes(0.2, CURVE))
+    )
+    np.testing.assert_allclose(own.guarantee, usual.guarantee, atol=1e-6, equal_nan=False)
+
+
 def test_a_strike_beyond_the_table_of_puts_is_priced_directly(monkeypatch):
     too_narrow = lambda times: (0.04 * times, 0.05 * times)  # noqa: E731
     monkeypatch.setattr("xlva.pricing.engines.tables.engine._bounds", lambda book: too_narrow)

@@ -22,7 +22,7 @@ from xlva.numerics.arrays import Array, floats
 from xlva.numerics.cubic import lagrange_stencils, lagrange_weights, stretched
 from xlva.numerics.grouping import at_most
 from xlva.pricing.engines.analytic.lock_ins import Problem, shares_work, shortfalls_by_deductions
-from xlva.pricing.engines.tables.put_table import exact_puts
+from xlva.pricing.engines.tables.put_table import exact_puts, without_interest
 from xlva.pricing.threads import Map
 
 LockIn = Ratchet | Reset
@@ -251,12 +251,10 @@ class LockInTable:
 def _first_smooth_period(market: Market, period: float, count: int) -> int:
     """The first of `count` periods that may be interpolated. It follows four that are past the
     last kink, so that no cubic reaches back across it."""
-    of_rates = floats(knots(market.rate))[
-        np.abs(forward_jumps(market.rate)) * period > _SLIGHT_JUMP
-    ]
-    kinks = np.append(of_rates, market.but(rate=0.0).kinks()) / period
-    felt = kinks[kinks < count + 1]
-    return math.ceil(felt.max()) + 4 if felt.size else 0
+    is_sharp = np.abs(forward_jumps(market.rate)) * period > _SLIGHT_JUMP
+    kinks = np.append(floats(knots(market.rate))[is_sharp], without_interest(market).kinks())
+    reached = kinks[kinks < (count + 1) * period]
+    return math.ceil(reached.max() / period) + 4 if reached.size else 0
 
 
 def _with_skipped_periods(found: Array, wanted: Array) -> Array:

@@ -34,7 +34,10 @@ class Payouts:
 
 @dataclass(frozen=True)
 class Leavers:
-    """A block's deaths and lapses. A stress of the one takes today's rates for the other."""
+    """A block's deaths and lapses. A stress of the one takes today's rates for the other.
+
+    Of the contract that a stress gives, only the lapse rates are read: tables cover no second life.
+    """
 
     group: Group
     edges: Array
@@ -63,12 +66,10 @@ class Leavers:
         if contract.lapse is not self.group.contract.lapse:
             rates = rates.with_lapses_of(self._examples_of(contract))
         exits = rates.exits(np.minimum(rates.lapsing, rates.surviving))
-        in_force, deaths, lapses = map(
-            self._by_policy, (exits.in_force, exits.deaths, exits.lapses)
-        )
-        if not Lists.values_of(contract.surrender_charges).any():
-            return in_force, deaths, lapses, None
-        return in_force, deaths, lapses, lapses * self._charge_rates
+        lapses = self._by_policy(exits.lapses)
+        has_charges = Lists.values_of(contract.surrender_charges).any()
+        charged = lapses * self._charge_rates if has_charges else None
+        return self._by_policy(exits.in_force), self._by_policy(exits.deaths), lapses, charged
 
     @unlocked_property
     def _rates_today(self) -> StepRates:

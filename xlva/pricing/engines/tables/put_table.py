@@ -15,6 +15,7 @@ from xlva.numerics.arrays import Array, floats
 from xlva.numerics.mesh import Mesh
 from xlva.numerics.patches import Patches, precisions
 from xlva.numerics.quadrature import gauss
+from xlva.pricing.caching import is_unchanging
 from xlva.pricing.threads import Map
 
 # On the last Legendre terms of a panel, per unit of spot plus strike. Its error is far smaller.
@@ -196,6 +197,11 @@ def exact_puts(
     return [market.option(PUT, order, spot, strike, times) for order in orders]
 
 
+def without_interest(market: Market) -> Market:
+    """A user's own class may have no way to change its rate, so it stays as it is."""
+    return market.but(rate=0.0) if is_unchanging(market) else market
+
+
 def _ends_of_bins(market: Market, last: float) -> Array:
     """Pages hold puts by their discounted strike. So where rates do nothing but discount, as in
     most models, a kink in their curve need not end a bin."""
@@ -204,7 +210,7 @@ def _ends_of_bins(market: Market, last: float) -> Array:
         edges = np.union1d(_BIN_EDGES, of.kinks())
         return np.append(edges[(edges > 0) & (edges < last - _SAME_TIME)], last)
 
-    times, no_interest = ends(market), market.but(rate=0.0)
+    times, no_interest = ends(market), without_interest(market)
     puts, undiscounted = (
         exact_puts(x, [VALUE], times, -np.log(x.discount_factor(times)))[0]
         for x in (market, no_interest)

@@ -113,12 +113,10 @@ class _Strip:
         mass *= below
         mass += everyone * mesh.weights
         onward = self._mesh(time, variance)
-        kernel = _dense_if_small(
-            law.kernel(variance, mesh.nodes, onward.nodes, self._problem.reach)
-        )
+        kernel = law.kernel(variance, mesh.nodes, onward.nodes, self._problem.reach)
         absorbed = crossed.absorbed + mass @ law.absorbed(variance, mesh.nodes)
         below = self._weights_below_levels(onward, time)
-        return _Crossed(time, onward, variance, mass @ kernel, absorbed, below)
+        return _Crossed(time, onward, variance, mass @ _dense_if_small(kernel), absorbed, below)
 
     def digitals(self, crossed: _Crossed, times: Array) -> tuple[Array, _Crossed]:
         """P(A < H < M) by time and level, and the paths at the next date if that was reached."""
