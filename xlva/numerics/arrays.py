@@ -47,6 +47,11 @@ def over_time(values: ArrayLike) -> Array:
     return np.asarray(values, float)[..., None]
 
 
+def extremes(rows: Array) -> Array:
+    """The least value of each row, and then the greatest."""
+    return floats([rows.min(axis=1), rows.max(axis=1)])
+
+
 def taken(values: Array, cells: Array) -> Array:
     """`values.take(cells)`, laid out as `cells` is, since arithmetic across layouts is slow."""
     return values.take(cells.T).T if np.isfortran(cells) else values.take(cells)

@@ -62,6 +62,10 @@ class StepRates:
         deaths, lapses = in_force[..., :-1] * self.dying, in_force[..., :-1] * lapsing
         return Exits(self.edges, in_force, self.policy_year, self.edges[..., 1:], deaths, lapses)
 
+    def static_exits(self) -> Exits:
+        """Without behaviour. No more can lapse than survive."""
+        return self.exits(np.minimum(self.lapsing, self.surviving))
+
     def with_mortality_of(self, contract: Contract, life: Life) -> "StepRates":
         dying, surviving = _dying_and_surviving(contract, life, self.edges)
         return replace(self, dying=dying, surviving=surviving)
@@ -76,8 +80,7 @@ def exits(
     """`kinks` are the further times at which payments are not smooth."""
     if contract.frequency == CONTINUOUS:
         return _continuous(contract, life, kinks, nodes)
-    rates = step_rates(contract, life)
-    return rates.exits(np.minimum(rates.lapsing, rates.surviving))
+    return step_rates(contract, life).static_exits()
 
 
 def caution_if_lives_end_early(contract: Contract, life: Life) -> None:

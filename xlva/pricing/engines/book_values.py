@@ -9,7 +9,7 @@ from xlva.contracts import DATE_TOLERANCE, Contract
 from xlva.errors import InputError
 from xlva.lives import Life
 from xlva.markets import Market
-from xlva.numerics.arrays import Array, floats
+from xlva.numerics.arrays import Array, extremes
 from xlva.numerics.grouping import labels
 from xlva.pricing.engines.engine import derived
 
@@ -72,7 +72,7 @@ class FlowsByYear:
     def add(self, rows: Array, times: Array, legs: Sequence[Array | None]) -> None:
         """`legs` are by step and policy, and so are `times`, unless all policies share them."""
         flows, count = np.zeros((len(LEGS), LAST_YEAR + 1)), self.count[rows]
-        first, last = year_of(floats([times.min(axis=1), times.max(axis=1)]))
+        first, last = year_of(extremes(times))
         mixed = first < last
         years = np.broadcast_to(year_of(times[mixed]), (mixed.sum(), rows.size)).ravel()
         for total, leg in zip(flows, legs, strict=True):

@@ -65,7 +65,7 @@ class Leavers:
             rates = rates.with_mortality_of(self._examples, life)
         if contract.lapse is not self.group.contract.lapse:
             rates = rates.with_lapses_of(self._examples_of(contract))
-        exits = rates.exits(np.minimum(rates.lapsing, rates.surviving))
+        exits = rates.static_exits()
         lapses = self._by_policy(exits.lapses)
         has_charges = Lists.values_of(contract.surrender_charges).any()
         charged = lapses * self._charge_rates if has_charges else None

@@ -10,8 +10,8 @@ from numpy.polynomial import legendre
 
 from xlva.markets import Market
 from xlva.markets.black import DELTA, PUT, VALUE
-from xlva.markets.curve import linear
-from xlva.numerics.arrays import Array, floats
+from xlva.markets.curve import knots, linear
+from xlva.numerics.arrays import Array, extremes, floats
 from xlva.numerics.mesh import Mesh
 from xlva.numerics.patches import Patches, precisions
 from xlva.numerics.quadrature import gauss
@@ -85,9 +85,9 @@ class PutTable:
     def __call__(self, times: Array, moneyness: Array) -> list[Array]:
         """As `exact_puts`, by step and policy. `times` may be one column."""
         discounted = moneyness + self._log_discount(times)
-        first, last = self._page_of(_extremes(times))
+        first, last = self._page_of(extremes(times))
         # Most steps lie on one page for all policies, which spares a search for each.
-        is_beyond = self._is_beyond(first, _extremes(discounted)).any(axis=0)
+        is_beyond = self._is_beyond(first, extremes(discounted)).any(axis=0)
         mixed = np.flatnonzero((first < last) | is_beyond)
         pages, of_mixed = self._page_of(times[mixed]), discounted[mixed]
         is_direct = self._is_beyond(pages, of_mixed)
@@ -210,16 +210,15 @@ def _ends_of_bins(market: Market, last: float) -> Array:
         edges = np.union1d(_BIN_EDGES, of.kinks())
         return np.append(edges[(edges > 0) & (edges < last - _SAME_TIME)], last)
 
-    times, no_interest = ends(market), without_interest(market)
+    times = ends(market)
+    if not knots(market.rate):
+        return times
+    no_interest = without_interest(market)
     puts, undiscounted = (
         exact_puts(x, [VALUE], times, -np.log(x.discount_factor(times)))[0]
         for x in (market, no_interest)
     )
     return ends(no_interest) if np.allclose(puts, undiscounted, 1e-12, 0) else times
-
-
-def _extremes(by_step: Array) -> Array:
-    return floats([by_step.min(axis=1), by_step.max(axis=1)])
 
 
 @lru_cache(maxsize=16)
